@@ -1,0 +1,54 @@
+import { inspect } from 'node:util';
+
+/** The cause of an {@link H5LensError}. docs/errors.md gives the remedy for each. */
+export type ErrorCode =
+  | 'ERR_NOT_FOUND'
+  | 'ERR_EXISTS'
+  | 'ERR_NOT_HDF5'
+  | 'ERR_CORRUPT'
+  | 'ERR_LOCKED'
+  | 'ERR_READ_ONLY'
+  | 'ERR_CLOSED'
+  | 'ERR_IO'
+  | 'ERR_INVALID_ARGUMENT'
+  | 'ERR_SELECTION'
+  | 'ERR_UNITS'
+  | 'ERR_MISALIGNED'
+  | 'ERR_UNSUPPORTED'
+  | 'ERR_FILTER_MISSING'
+  | 'ERR_EXTERNAL'
+  | 'ERR_TOO_LARGE'
+  | 'ERR_ADDON';
+
+/** Every failure of h5lens, apart from an abort. Branch on `code`; the message is for people. */
+export class H5LensError extends Error {
+  /** The cause. */
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+
+  static {
+    this.prototype.name = 'H5LensError';
+  }
+}
+
+/** A value as an error message shows it: on one line, and short whatever its size. */
+export function show(value: unknown): string {
+  return inspect(value, {
+    depth: 1,
+    maxArrayLength: 6,
+    maxStringLength: 80,
+    breakLength: Infinity,
+  });
+}
+
+/** The one form of message for a bad argument: what was expected, where, and what came. */
+export function invalid(expected: string, parameter: string, received: unknown): H5LensError {
+  return new H5LensError(
+    'ERR_INVALID_ARGUMENT',
+    `Expected ${expected} for ${parameter}, but received ${show(received)}.`,
+  );
+}
