@@ -1,0 +1,127 @@
+import { H5LensError, invalid, show } from '../errors';
+
+/** Year, month and day. The year is astronomical: 0 is 1 BC. */
+export type Day = readonly [year: number, month: number, day: number];
+
+/** A way to number days. Day 0 is 1970-01-01, and real calendars share the Gregorian one. */
+export interface Calendar {
+  readonly name: string;
+  /** Whether its days are days of the real world, which `Date` can hold. */
+  readonly real: boolean;
+  /** Without a year 0, the year before 1 is written -1. */
+  readonly hasYearZero: boolean;
+  /** Set where all years are equally long. */
+  readonly daysPerYear?: number;
+  /** Set where all months are equally long. */
+  readonly daysPerMonth?: number;
+  /** The month must be 1 to 12. A day past the month's end runs on into the next. */
+  toNumber(day: Day): number;
+  toDay(number: number): Day;
+}
+
+type Counting = Pick<Calendar, 'toNumber' | 'toDay'>;
+
+const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
+
+/** Counts days from `yearStart`, the number of a year's first day, which implies its length. */
+function counting(yearStart: (year: number) => number): Counting {
+  const meanYear = (yearStart(400) - yearStart(0)) / 400;
+  const daysBefore = (month: number, yearLength: number): number =>
+    yearLength === 360
+      ? 30 * (month - 1)
+      : DAYS_BEFORE_MONTH[month - 1] + (month > 2 ? yearLength - 365 : 0);
+  return {
+    toNumber([year, month, day]) {
+      const start = yearStart(year);
+      return start + daysBefore(month, yearStart(year + 1) - start) + day - 1;
+    },
+    toDay(number) {
+      let year = 1970 + Math.floor((number - yearStart(1970)) / meanYear);
+      if (yearStart(year) > number) year--;
+      else if (yearStart(year + 1) <= number) year++;
+      const elapsed = number - yearStart(year);
+      const length = yearStart(year + 1) - yearStart(year);
+      let month = 12;
+      while (daysBefore(month, length) > elapsed) month--;
+      return [year, month, elapsed - daysBefore(month, length) + 1];
+    },
+  };
+}
+
+const gregorian = counting(
+  (year) =>
+    365 * year + Math.ceil(year / 4) - Math.ceil(year / 100) + Math.ceil(year / 400) - 719_528,
+);
+const julian = counting((year) => 365 * year + Math.ceil(year / 4) - 719_530);
+
+const REFORM = gregorian.toNumber([1582, 10, 15]);
+
+const standard: Calendar = {
+  name: 'standard',
+  real: true,
+  hasYearZero: false,
+  toNumber(day) {
+    const number = gregorian.toNumber(day);
+    // The ten days that the reform skipped fall on its first day, which keeps the order.
+    return number >= REFORM ? number : Math.min(julian.toNumber(day), REFORM);
+  },
+  toDay: (number) => (number >= REFORM ? gregorian : julian).toDay(number),
+};
+
+/** The calendar of `Date` and of ISO 8601. */
+export const PROLEPTIC: Calendar = {
+  name: 'proleptic_gregorian',
+  real: true,
+  hasYearZero: true,
+  ...gregorian,
+};
+
+function model(name: string, daysPerYear: number, daysPerMonth?: number): Calendar {
+  const days = counting((year) => (year - 1970) * daysPerYear);
+  return { name, real: false, hasYearZero: true, daysPerYear, daysPerMonth, ...days };
+}
+
+const noleap = model('noleap', 365);
+const allLeap = model('all_leap', 366);
+
+const CALENDARS = new Map<string, Calendar>([
+  ['standard', standard],
+  ['gregorian', standard],
+  ['proleptic_gregorian', PROLEPTIC],
+  ['gregorian_proleptic', PROLEPTIC],
+  ['julian', { name: 'julian', real: true, hasYearZero: false, ...julian }],
+  ['noleap', noleap],
+  ['no_leap', noleap],
+  ['365_day', noleap],
+  ['all_leap', allLeap],
+  ['366_day', allLeap],
+  ['360_day', model('360_day', 360, 30)],
+]);
+
+/** The calendar that a CF `calendar` attribute names; `standard` if it is missing or empty. */
+export function findCalendar(name = ''): Calendar {
+  if (typeof name !== 'string') throw invalid('a string', 'calendar', name);
+  const calendar = CALENDARS.get(name.trim().toLowerCase() || 'standard');
+  if (calendar) return calendar;
+  throw new H5LensError(
+    'ERR_UNITS',
+    `The calendar ${show(name)} is not one that h5lens can count in. It knows standard, ` +
+      'proleptic_gregorian, julian, noleap, all_leap and 360_day; select by number instead.',
+  );
+}
+
+/** The astronomical number of a year as the calendar writes it. */
+export function astronomicalYear(calendar: Calendar, written: number): number {
+  return written < 0 && !calendar.hasYearZero ? written + 1 : written;
+}
+
+/** An astronomical year as the calendar writes it. */
+export function writtenYear(calendar: Calendar, astronomical: number): number {
+  return astronomical <= 0 && !calendar.hasYearZero ? astronomical - 1 : astronomical;
+}
+
+/** The number of a month's first day. Months outside 1 to 12 carry into the year. */
+export function monthStart(calendar: Calendar, year: number, month: number): number {
+  const carry = Math.floor((month - 1) / 12);
+  return calendar.toNumber([year + carry, month - 12 * carry, 1]);
+}

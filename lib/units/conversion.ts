@@ -1,0 +1,96 @@
+import { invalid, show } from '../errors';
+import { isTimeUnits, timeConversion } from '../time';
+import { findCalendar } from '../time/calendars';
+import { whyIncompatible } from './diagnosis';
+import { attempt, fail, orUndefined } from './failure';
+import { inSeconds, isShifted, MONTH, multiply, toFactor, YEAR } from './measure';
+import { evaluate, parse } from './registry';
+import { LOGARITHMIC } from './spelling';
+
+/** A change of units: `to = from * scale + offset`. */
+export interface Conversion {
+  readonly scale: number;
+  readonly offset: number;
+}
+
+const IDENTITY: Conversion = Object.freeze({ scale: 1, offset: 0 });
+const CACHE_SIZE = 512;
+const cache = new Map<string, Conversion>();
+
+function convert(from: string, to: string, calendar: string | undefined): Conversion {
+  if (isTimeUnits(from) || isTimeUnits(to)) {
+    fail("only one of them counts from a date. Give both one, as in 'days since 1970-01-01'.");
+  }
+  const [above, below] = [parse(from), parse(to)];
+  const level = [...above.terms, ...below.terms].find(({ symbol }) => LOGARITHMIC.test(symbol));
+  if (level) {
+    fail(`${show(level.symbol)} is logarithmic. Read the values and apply its formula to them.`);
+  }
+
+  const [source, target] = [evaluate(above), evaluate(below)];
+  let quotient = multiply(source, target, -1);
+  if (quotient.powers.has(YEAR) || quotient.powers.has(MONTH)) {
+    quotient = inSeconds(quotient, findCalendar(calendar));
+  }
+  if (quotient.powers.size > 0) fail(whyIncompatible(above, below, quotient));
+
+  const scale = toFactor(quotient.size);
+  if (source.zero && target.zero) {
+    return { scale, offset: source.zero.minus(target.zero).over(target.size).toNumber() };
+  }
+  if (isShifted(source) || isShifted(target)) {
+    fail(
+      'one is a temperature and the other a temperature difference. ' +
+        "Write 'degC' for a temperature and 'delta_degC' for a difference; 'K' is either.",
+    );
+  }
+  return { scale, offset: 0 };
+}
+
+/**
+ * The scale and offset that take values from one unit to another, each correctly rounded. Equal
+ * text always converts, known or not. `calendar` applies to `<unit> since <date>`, years and
+ * months. Throws `ERR_UNITS` with the cause and the likely fix.
+ *
+ * @example unitConversion('degC', 'K') // { scale: 1, offset: 273.15 }
+ */
+export function unitConversion(
+  from: string,
+  to: string,
+  options?: { calendar?: string },
+): Conversion {
+  const calendar = options?.calendar;
+  if (typeof from !== 'string') throw invalid('a string', 'the units to convert from', from);
+  if (typeof to !== 'string') throw invalid('a string', 'the units to convert to', to);
+  if (calendar !== undefined && typeof calendar !== 'string') {
+    throw invalid('a string', 'calendar', calendar);
+  }
+  if (from.trim() === to.trim()) return IDENTITY;
+
+  const key = `${from.length},${to.length},${from}${to}${calendar ?? ''}`;
+  let conversion = cache.get(key);
+  if (!conversion) {
+    conversion = Object.freeze(
+      isTimeUnits(from) && isTimeUnits(to)
+        ? timeConversion(from, to, calendar)
+        : attempt(
+            () => `convert ${show(from)} to ${show(to)}`,
+            () => convert(from, to, calendar),
+          ),
+    );
+    if (cache.size >= CACHE_SIZE) cache.clear();
+    cache.set(key, conversion);
+  }
+  return conversion;
+}
+
+/** Drops memoised conversions, whose unknown symbols a new definition may have given a meaning. */
+export function forgetConversions(): void {
+  cache.clear();
+}
+
+/** Whether zero in these units is not nothing: a lone degC or degF, or a time since a date. */
+export function hasOffset(units: string): boolean {
+  if (typeof units !== 'string') return false;
+  return isTimeUnits(units) || (orUndefined(() => isShifted(evaluate(parse(units)))) ?? false);
+}
