@@ -4,7 +4,8 @@ import { findCalendar } from '../time/calendars';
 import { whyIncompatible } from './diagnosis';
 import { attempt, fail, orUndefined } from './failure';
 import { inSeconds, isShifted, MONTH, multiply, toFactor, YEAR } from './measure';
-import { evaluate, parse } from './registry';
+import type { Product } from './parser';
+import { evaluate, findUnit, measureOf, parse } from './registry';
 import { LOGARITHMIC } from './spelling';
 
 /** A change of units: `to = from * scale + offset`. */
@@ -17,6 +18,17 @@ const IDENTITY: Conversion = Object.freeze({ scale: 1, offset: 0 });
 const CACHE_SIZE = 512;
 const cache = new Map<string, Conversion>();
 
+/** In `degC (daily mean)` the words are a remark, and do not make the temperature a difference. */
+function isAnnotatedTemperature({ terms }: Product): boolean {
+  const known = terms.filter(({ symbol }) => findUnit(symbol));
+  return (
+    terms.length > 1 &&
+    terms.every(({ power }) => power > 0) &&
+    known.length === 1 &&
+    isShifted(measureOf(known[0].symbol))
+  );
+}
+
 function convert(from: string, to: string, calendar: string | undefined): Conversion {
   if (isTimeUnits(from) || isTimeUnits(to)) {
     fail("only one of them counts from a date. Give both one, as in 'days since 1970-01-01'.");
@@ -25,6 +37,13 @@ function convert(from: string, to: string, calendar: string | undefined): Conver
   const level = [...above.terms, ...below.terms].find(({ symbol }) => LOGARITHMIC.test(symbol));
   if (level) {
     fail(`${show(level.symbol)} is logarithmic. Read the values and apply its formula to them.`);
+  }
+
+  if ([above, below].some(isAnnotatedTemperature)) {
+    fail(
+      'unknown words leave open whether the temperature is a difference. ' +
+        "Declare it with withUnits(), as 'degC' or 'delta_degC'.",
+    );
   }
 
   const [source, target] = [evaluate(above), evaluate(below)];

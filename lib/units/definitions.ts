@@ -133,6 +133,8 @@ export const AMBIGUOUS: readonly (readonly [spellings: string, choices: string])
   ['ton tons', "'tonne', 'short_ton' or 'long_ton'"],
   ['mt MT', "'tonne' or 'megatonne'"],
   ['b', "'bar', 'barn' or 'bit'"],
+  ['db', "'dbar' or 'dB'"],
+  ['hbar', "'hectobar' or '1.054571817e-34 J s'"],
   ['pt', "'pint' or 'inch/72'"],
   ['mil mils', "'thou' or 'mrad'"],
   ['fps', "'ft/s' or 'Hz'"],

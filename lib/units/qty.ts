@@ -17,7 +17,7 @@ const RENAMED = new Map([
   // It prints both the point and the pint so.
   ['pt', 'pt'],
   ['ppt', 'pptv'],
-  ['fps', 'foot_per_second'],
+  ['fps', 'ft_per_s'],
   ['Cal', 'kcal'],
   ['mil', 'thou'],
 ]);

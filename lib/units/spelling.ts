@@ -105,4 +105,4 @@ export const REVERSED_DEGREE = /^(?:°|[dD]eg(?:ree)?s?)_?(?:[wW]est|[sS]outh|W|
 
 /** Levels and logarithms, which no scale and offset can convert. */
 export const LOGARITHMIC =
-  /^(?:d[Bb]\w*(?<!bars?)|(?:deci)?[Bb]els?|Np|nepers?|pH|mag|dex|log|lg|ln|octaves?)$/;
+  /^(?:dB|d[Bb]\w+(?<!bars?)|(?:deci)?[Bb]els?|Np|nepers?|pH|mag|dex|log|lg|ln|octaves?)$/;
