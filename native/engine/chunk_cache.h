@@ -1,0 +1,21 @@
+// Decoded chunks of which a tile wanted only a part, since the next tile or read is likely to want
+// another part. A chunk that a tile takes whole is never kept.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "engine/buffer.h"
+#include "hdf5/dataset.h"
+
+namespace h5lens::engine {
+
+// Threads that ask for the same chunk at once share one call of `decode`.
+std::shared_ptr<const Buffer> cachedChunk(const std::shared_ptr<const hdf5::Snapshot>& owner,
+                                          const Shape& origin, size_t size,
+                                          const std::function<void(std::byte*)>& decode);
+
+// Drops the chunks of datasets that have been closed or changed.
+void sweepChunkCache();
+
+}  // namespace h5lens::engine

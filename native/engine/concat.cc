@@ -1,0 +1,133 @@
+#include <map>
+
+#include "engine/node.h"
+
+namespace h5lens::engine {
+namespace {
+
+class Concat : public Node {
+ public:
+  Concat(std::vector<NodePtr> parts, size_t axis, bool stack, Shape starts, Shape shape)
+      : Node(parts[0]->dtype, std::move(shape)),
+        parts_(std::move(parts)),
+        axis_(axis),
+        stack_(stack),
+        starts_(std::move(starts)) {}
+
+  Parts split(size_t axis, const Indexer& positions) const override {
+    if (axis != axis_) return parts_[0]->split(axis - (stack_ && axis > axis_), positions);
+    Parts all;
+    for (const Share& share : shares(positions)) {
+      if (stack_) {
+        all.push_back(share.offsets);
+        continue;
+      }
+      for (const Indexer& group : share.part->split(axis, share.positions)) {
+        all.push_back(share.offsets.pick(group));
+      }
+    }
+    return all;
+  }
+
+  // Values are passed on unrounded, so that a sum does not depend on how its input was cut up.
+  std::unique_ptr<Values> open(const Region& region, Task& task) const override {
+    const std::vector<Share> found = shares(region[axis_]);
+    if (found.size() == 1 && (!stack_ || region[axis_].count() == 1)) {
+      return found[0].part->open(inPart(region, found[0]), task);
+    }
+    Buffer buffer(times(countOf(region), sizeof(double)));
+    assemble(region, buffer.data(), sizeof(double),
+             [&](const Node& part, const Region& inner, auto out) {
+               readAll(*part.open(inner, task), countOf(inner), reinterpret_cast<double*>(out));
+             });
+    return denseValues(DType::Float64, std::move(buffer));
+  }
+
+  void copy(const Region& region, std::byte* out, Task& task) const override {
+    assemble(region, out, sizeOf(dtype), [&](const Node& part, const Region& inner, auto dense) {
+      part.copy(inner, dense, task);
+    });
+  }
+
+  double weight() const override { return parts_[0]->weight(); }
+
+ private:
+  // The positions along the joined axis that fall to one part.
+  struct Share {
+    const Node* part;
+    Indexer offsets;
+    Indexer positions;
+  };
+
+  size_t partAt(int64_t position) const {
+    return std::upper_bound(starts_.begin(), starts_.end(), position) - starts_.begin() - 1;
+  }
+
+  std::vector<Share> shares(const Indexer& positions) const {
+    std::vector<Share> found;
+    const auto add = [&](size_t part, const Indexer& offsets) {
+      found.push_back(
+          {parts_[part].get(), offsets, positions.pick(offsets).shifted(-starts_[part])});
+    };
+    const int64_t step = positions.step();
+    if (step == 0) {
+      std::map<size_t, std::vector<int64_t>> offsets;
+      for (int64_t i = 0; i < positions.count(); i++) offsets[partAt(positions[i])].push_back(i);
+      for (auto& [part, list] : offsets) add(part, Indexer(std::move(list)));
+      return found;
+    }
+    for (int64_t done = 0; done < positions.count(); done += found.back().offsets.count()) {
+      const int64_t first = positions[done];
+      const size_t part = partAt(first);
+      const int64_t edge = step > 0 ? starts_[part + 1] - 1 : starts_[part];
+      add(part, Indexer(done, std::min((edge - first) / step + 1, positions.count() - done)));
+    }
+    return found;
+  }
+
+  Region inPart(Region region, const Share& share) const {
+    region[axis_] = share.positions;
+    if (stack_) region.erase(region.begin() + static_cast<ptrdiff_t>(axis_));
+    return region;
+  }
+
+  template <class Make>
+  void assemble(const Region& region, std::byte* out, size_t size, Make make) const {
+    const Shape picked = shapeOf(region);
+    Region target = wholeOf(picked);
+    for (const Share& share : shares(region[axis_])) {
+      // A stacked part has one position, which a list can name more than once.
+      for (int64_t i = 0; i < (stack_ ? share.offsets.count() : 1); i++) {
+        target[axis_] = stack_ ? Indexer(share.offsets[i], 1) : share.offsets;
+        place({out, picked, target}, size,
+              [&](std::byte* dense) { make(*share.part, inPart(region, share), dense); });
+      }
+    }
+  }
+
+  std::vector<NodePtr> parts_;
+  size_t axis_;
+  bool stack_;
+  // Where each part starts on the joined axis, and then its length.
+  Shape starts_;
+};
+
+}  // namespace
+
+NodePtr makeConcat(std::vector<NodePtr> parts, size_t axis, bool stack) {
+  require(!parts.empty() && axis < parts[0]->shape.size() + stack, "nothing to join on that axis");
+  Shape starts{0}, common;
+  for (const NodePtr& part : parts) {
+    Shape shape = part->shape;
+    require(shape.size() == parts[0]->shape.size(), "joined parts differ in rank");
+    if (stack) shape.insert(shape.begin() + static_cast<ptrdiff_t>(axis), 1);
+    starts.push_back(times(starts.back() + std::exchange(shape[axis], 0), 1));
+    if (common.empty()) common = shape;
+    require(shape == common && part->dtype == parts[0]->dtype, "joined parts differ");
+  }
+  common[axis] = starts.back();
+  return std::make_unique<Concat>(std::move(parts), axis, stack, std::move(starts),
+                                  std::move(common));
+}
+
+}  // namespace h5lens::engine

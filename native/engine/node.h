@@ -1,0 +1,75 @@
+// A plan is a tree of nodes. Evaluation has two levels: a tile follows the stored chunks and is one
+// thread's unit of work; within it, values flow through the whole tree a strip at a time.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/buffer.h"
+#include "engine/task.h"
+#include "engine/tiling.h"
+#include "hdf5/dtype.h"
+
+namespace h5lens::engine {
+
+// One tile of a node, with all that it needs fetched.
+class Values {
+ public:
+  virtual ~Values() = default;
+  // At most kStrip values from `offset`, in C order. A strip can be read again.
+  virtual void read(int64_t offset, int64_t count, double* out) = 0;
+};
+
+// A node overrides `open`, `copy` or both; each has a default in terms of the other. The region
+// given to either lies within the shape and is not empty.
+class Node {
+ public:
+  Node(DType dtype, Shape shape) : dtype(dtype), shape(std::move(shape)) {}
+  virtual ~Node() = default;
+
+  // How positions along an axis are best grouped into tiles. It depends on the plan alone, never on
+  // the number of threads, so that sums are always made in the same order.
+  virtual Parts split(size_t axis, const Indexer& positions) const = 0;
+  virtual std::unique_ptr<Values> open(const Region& region, Task& task) const;
+  // The values in the node's dtype. Untouched numbers pass through here exactly, 64-bit ones too.
+  virtual void copy(const Region& region, std::byte* out, Task& task) const;
+  // How many input values go into one of its own, on average.
+  virtual double weight() const { return 1; }
+
+  Tiling tile(const Region& region) const;
+
+  const DType dtype;
+  const Shape shape;
+};
+
+using NodePtr = std::unique_ptr<const Node>;
+
+std::unique_ptr<Values> denseValues(DType dtype, Buffer buffer);
+void readAll(Values& values, int64_t count, double* out);
+
+// Evaluates a region of any size into `out`, tile by tile, on all of the task's threads.
+void evaluate(const Node& node, const Region& region, std::byte* out, Task& task);
+
+// Has `make` produce a region's elements densely, and puts them in their place in a larger array.
+void place(Placed<std::byte> to, size_t size, const std::function<void(std::byte*)>& make);
+
+// The factories below refuse inputs that do not fit together.
+void require(bool condition, const char* what);
+
+// `values` must outlive the node.
+NodePtr makeMemory(DType dtype, Shape shape, const std::byte* values);
+
+// An axis that is not kept has one position, and is left out of the shape.
+NodePtr makeSelect(NodePtr input, Region region, std::vector<bool> kept);
+
+// Values equal to one of `missing` become NaN; then value * scale + offset.
+NodePtr makeMap(NodePtr input, DType dtype, std::vector<double> missing, double scale,
+                double offset);
+
+NodePtr makeMagnitude(std::vector<NodePtr> components, DType dtype);
+
+// With `stack`, the parts lack the axis, and each takes one position on it.
+NodePtr makeConcat(std::vector<NodePtr> parts, size_t axis, bool stack);
+
+}  // namespace h5lens::engine

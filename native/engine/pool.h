@@ -1,0 +1,36 @@
+// One bounded set of threads for the whole process. It is apart from libuv's, so that no number of
+// reads can hold up node:fs.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+
+namespace h5lens::engine {
+
+// The first call fixes how many threads keep busy at once. Every call returns that number.
+int configureThreads(int cores);
+
+// Runs `work` on a thread of the pool. There are more threads than cores, so that a small job need
+// not wait for a long one. `work` must not throw.
+void post(std::function<void()> work);
+
+// The threads that work on one job: the one that runs it, and helpers that join its loops.
+class Team {
+ public:
+  // Zero means one thread a core.
+  explicit Team(int threads) : threads_(threads) {}
+
+  // Calls body(0) to body(count - 1), starting them in that order, and rethrows the first failure.
+  // Loops nest: the caller always takes part, so it only waits for calls that are under way.
+  void forEach(int64_t count, const std::function<void(int64_t)>& body);
+
+ private:
+  friend class Pool;
+  const int threads_;
+  // These two are guarded by the pool's mutex.
+  int working_ = 0;
+  int loops_ = 0;
+};
+
+}  // namespace h5lens::engine

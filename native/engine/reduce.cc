@@ -1,0 +1,186 @@
+#include "engine/reduce.h"
+
+#include <map>
+#include <mutex>
+
+#include "engine/kernels.h"
+
+namespace h5lens::engine {
+namespace {
+
+// Walks a dense tile in runs: stretches that go to one result, or to consecutive results.
+class Runs {
+ public:
+  Runs(const Shape& shape, const std::vector<bool>& reduced) {
+    int64_t stride = 1;
+    for (size_t axis = shape.size(); axis-- > 0;) {
+      if (shape[axis] == 1) continue;
+      if (!levels_.empty() && (levels_.back().stride == 0) == reduced[axis]) {
+        levels_.back().length *= shape[axis];
+      } else {
+        levels_.push_back({shape[axis], reduced[axis] ? 0 : stride, 0});
+      }
+      if (!reduced[axis]) stride *= shape[axis];
+    }
+    if (levels_.empty()) levels_.push_back({1, 0, 0});
+  }
+
+  // Takes the next `count` values of the tile.
+  void feed(const double* values, int64_t count, Accumulator& into) {
+    while (count > 0) {
+      const Level& inner = levels_[0];
+      const int64_t length = std::min(count, inner.length - inner.at);
+      if (inner.stride == 0) {
+        into.addAll(result_, values, length);
+      } else {
+        into.addEach(result_, values, length);
+      }
+      values += length;
+      count -= length;
+      advance(length);
+    }
+  }
+
+ private:
+  // Neighbouring axes that are all reduced (stride 0) or all kept; the innermost first.
+  struct Level {
+    int64_t length, stride, at;
+  };
+
+  void advance(int64_t by) {
+    for (Level& level : levels_) {
+      level.at += by;
+      result_ += by * level.stride;
+      if (level.at < level.length) return;
+      level.at = 0;
+      result_ -= level.length * level.stride;
+      by = 1;
+    }
+  }
+
+  std::vector<Level> levels_;
+  int64_t result_ = 0;
+};
+
+// Merges the states of numbered segments in the order of their numbers, however they arrive.
+class OrderedMerge {
+ public:
+  OrderedMerge(Statistic statistic, int64_t size) : statistic_(statistic), size_(size) {}
+
+  void add(int64_t segment, Buffer state) {
+    const std::lock_guard guard(mutex_);
+    early_.emplace(segment, std::move(state));
+    for (; !early_.empty() && early_.begin()->first == next_; early_.erase(early_.begin())) {
+      Buffer& ready = early_.begin()->second;
+      if (next_++ == 0) {
+        total = std::move(ready);
+      } else {
+        Accumulator(statistic_, total.as<double>(), size_).merge(ready.as<double>());
+      }
+    }
+  }
+
+  Buffer total;
+
+ private:
+  Statistic statistic_;
+  int64_t size_;
+  std::mutex mutex_;
+  std::map<int64_t, Buffer> early_;
+  int64_t next_ = 0;
+};
+
+class Reduce : public Node {
+ public:
+  Reduce(NodePtr input, DType dtype, Statistic statistic, std::vector<bool> reduced, bool partial,
+         std::vector<size_t> kept, Shape shape)
+      : Node(dtype, std::move(shape)),
+        input_(std::move(input)),
+        statistic_(statistic),
+        reduced_(std::move(reduced)),
+        partial_(partial),
+        kept_(std::move(kept)) {}
+
+  Parts split(size_t axis, const Indexer& positions) const override {
+    if (partial_ && axis == 0) return {Indexer(0, positions.count())};
+    return input_->split(kept_[axis - partial_], positions);
+  }
+
+  std::unique_ptr<Values> open(const Region& region, Task& task) const override {
+    require(!partial_ || region[0].covers(Accumulator::kPlanes), "a partial result is cut");
+    Region source = wholeOf(input_->shape);
+    int64_t size = 1;
+    for (size_t axis = 0; axis < kept_.size(); axis++) {
+      source[kept_[axis]] = region[axis + partial_];
+      size = times(size, region[axis + partial_].count());
+    }
+    Tiling tiling;
+    for (size_t axis = 0; axis < source.size(); axis++) {
+      tiling.axes.push_back(reduced_[axis] ? input_->split(axis, source[axis])
+                                           : Parts{Indexer(0, source[axis].count())});
+    }
+
+    // Segments are cut by the number of tiles alone, which makes the bits the same for any number
+    // of threads. Long ones spread the cost of a merge; short ones spread a small input over cores.
+    const int64_t tiles = tiling.count();
+    const int64_t length = std::clamp<int64_t>(tiles / 4, 1, 16);
+    OrderedMerge merge(statistic_, size);
+    task.forEach(std::max<int64_t>(1, (tiles + length - 1) / length), [&](int64_t segment) {
+      Buffer state(times(size, Accumulator::kPlanes * sizeof(double)));
+      Accumulator accumulator(statistic_, state.as<double>(), size);
+      accumulator.clear();
+      for (int64_t i = segment * length; i < std::min(tiles, (segment + 1) * length); i++) {
+        accumulate(pick(source, tiling[i]), accumulator, task);
+      }
+      merge.add(segment, std::move(state));
+    });
+    if (!partial_) Accumulator(statistic_, merge.total.as<double>(), size).finish();
+    return denseValues(DType::Float64, std::move(merge.total));
+  }
+
+  double weight() const override {
+    double weight = input_->weight() / (partial_ ? Accumulator::kPlanes : 1);
+    for (size_t axis = 0; axis < reduced_.size(); axis++) {
+      if (reduced_[axis]) weight *= static_cast<double>(input_->shape[axis]);
+    }
+    return weight;
+  }
+
+ private:
+  void accumulate(const Region& tile, Accumulator& accumulator, Task& task) const {
+    const auto values = input_->open(tile, task);
+    const Buffer strip(kStrip * sizeof(double));
+    Runs runs(shapeOf(tile), reduced_);
+    for (int64_t done = 0, total = countOf(tile); done < total; done += kStrip) {
+      task.checkpoint();
+      const int64_t count = std::min(kStrip, total - done);
+      values->read(done, count, strip.as<double>());
+      runs.feed(strip.as<double>(), count, accumulator);
+    }
+  }
+
+  NodePtr input_;
+  Statistic statistic_;
+  std::vector<bool> reduced_;
+  bool partial_;
+  // The input's axis for each of its own.
+  std::vector<size_t> kept_;
+};
+
+}  // namespace
+
+NodePtr makeReduce(NodePtr input, DType dtype, Statistic statistic, std::vector<bool> reduced,
+                   bool partial) {
+  require(reduced.size() == input->shape.size(), "a reduction does not match its input's rank");
+  std::vector<size_t> kept;
+  Shape shape(partial ? 1 : 0, Accumulator::kPlanes);
+  for (size_t axis = 0; axis < reduced.size(); axis++) {
+    if (reduced[axis]) continue;
+    kept.push_back(axis);
+    shape.push_back(input->shape[axis]);
+  }
+  return std::make_unique<Reduce>(std::move(input), dtype, statistic, std::move(reduced), partial,
+                                  std::move(kept), std::move(shape));
+}
+
+}  // namespace h5lens::engine

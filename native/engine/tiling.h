@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "hdf5/region.h"
+
+namespace h5lens::engine {
+
+// A partition of an indexer. Each part lists offsets into that indexer.
+using Parts = std::vector<Indexer>;
+
+// Puts positions together that lie in the same block of `length`, so that each block is visited
+// once whatever the order of the positions.
+Parts splitByBlock(const Indexer& positions, int64_t length);
+
+// The tiles that one partition an axis makes, numbered in C order.
+struct Tiling {
+  std::vector<Parts> axes;
+
+  int64_t count() const;
+  Region operator[](int64_t index) const;
+};
+
+Tiling tileByBlock(const Region& region, const Shape& block);
+
+// A whole number of `unit`s with about `elements` elements, as compact in C order as `shape`
+// allows.
+Shape growBlock(Shape unit, const Shape& shape, int64_t elements);
+
+// Elements picked out of a dense array.
+template <class Byte>
+struct Placed {
+  Byte* array;
+  const Shape& shape;
+  const Region& region;
+};
+
+// The two regions have the same shape.
+void copyElements(Placed<const std::byte> from, Placed<std::byte> to, size_t size);
+
+// The offset of the region in a dense array if it is one unbroken run there; else negative.
+int64_t runOffset(const Region& region, const Shape& shape);
+
+void fillElements(std::byte* out, int64_t count, const std::vector<std::byte>& value);
+
+}  // namespace h5lens::engine

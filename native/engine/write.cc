@@ -1,0 +1,149 @@
+#include "engine/write.h"
+
+#include <cstring>
+
+#include "engine/codecs.h"
+#include "engine/records.h"
+#include "hdf5/dataset.h"
+#include "hdf5/links.h"
+
+namespace h5lens::engine {
+namespace {
+
+constexpr int64_t kTileElements = 1 << 16;
+constexpr int64_t kLargestTile = 1 << 22;
+
+class NumberWriter {
+ public:
+  NumberWriter(const hdf5::Dataset& dataset, Shape extent, Task& task)
+      : dataset_(dataset),
+        extent_(std::move(extent)),
+        size_(sizeOf(dataset.type().dtype)),
+        direct_(dataset.hasPlainChunks() && canEncode(dataset.filters())),
+        task_(task) {}
+
+  void write(const Node& node, const Region& region) const {
+    const Tiling tiling = tileByBlock(region, blockFor(node));
+    task_.forEach(tiling.count(), [&](int64_t index) {
+      const Region tile = tiling[index];
+      const int64_t count = countOf(tile);
+      const Buffer values(times(count, size_));
+      evaluate(node, tile, values.data(), task_);
+      if (dataset_.type().form == hdf5::Form::Swapped) hdf5::swapBytes(values.data(), count, size_);
+      store(pick(region, tile), values.data());
+    });
+  }
+
+ private:
+  // Whole chunks of the target, so that no two threads share one; and as far as memory allows,
+  // whole tiles of the input, so that none is decoded twice.
+  Shape blockFor(const Node& node) const {
+    Shape block = dataset_.chunks().empty() ? Shape(extent_.size(), 1) : dataset_.chunks();
+    for (size_t axis = block.size(); axis-- > 0;) {
+      const int64_t wanted = node.split(axis, Indexer(0, node.shape[axis]))[0].count();
+      const int64_t needed = (wanted + block[axis] - 1) / block[axis];
+      block[axis] *= std::max<int64_t>(1, std::min(needed, kLargestTile / countOf(block)));
+    }
+    return growBlock(block, extent_, kTileElements);
+  }
+
+  void store(const Region& region, const std::byte* values) const {
+    if (!direct_) return dataset_.writeNumbers(region, values);
+    const Shape shape = shapeOf(region);
+    const Tiling pieces = tileByBlock(region, dataset_.chunks());
+    task_.forEach(pieces.count(), [&](int64_t index) {
+      task_.checkpoint();
+      const Region offsets = pieces[index];
+      storePiece(pick(region, offsets), {values, shape, offsets});
+    });
+  }
+
+  void storePiece(const Region& piece, const Placed<const std::byte>& from) const {
+    const Shape& chunk = dataset_.chunks();
+    const Shape shape = shapeOf(piece);
+    Shape origin;
+    bool whole = true;
+    for (size_t axis = 0; axis < chunk.size(); axis++) {
+      origin.push_back(piece[axis][0]);
+      whole = whole && piece[axis].step() == 1 && origin[axis] % chunk[axis] == 0 &&
+              shape[axis] == std::min(chunk[axis], extent_[axis] - origin[axis]);
+    }
+    // libhdf5 can keep a stale filter mask when a stored chunk is replaced directly.
+    if (!whole || dataset_.hasChunk(origin)) {
+      const Buffer dense(countOf(shape) * size_);
+      copyElements(from, {dense.data(), shape, wholeOf(shape)}, size_);
+      return dataset_.writeNumbers(piece, dense.data());
+    }
+    const size_t bytes = countOf(chunk) * size_;
+    Bytes plain{Buffer(bytes), bytes};
+    // What lies beyond the edge shows if the dataset grows.
+    if (shape != chunk) fillElements(plain.buffer.data(), countOf(chunk), dataset_.fillValue());
+    copyElements(from, {plain.buffer.data(), chunk, wholeOf(shape)}, size_);
+    const Bytes stored = encodeChunk(dataset_.filters(), std::move(plain));
+    dataset_.storeChunk(origin, stored.buffer.data(), stored.size);
+  }
+
+  const hdf5::Dataset& dataset_;
+  const Shape extent_;
+  const size_t size_;
+  const bool direct_;
+  Task& task_;
+};
+
+void writePart(const hdf5::File& file, const Writes::Part& part, Task& task) {
+  task.checkpoint();
+  const auto dataset = file.dataset(part.path);
+  dataset->requireAllowed(file);
+  const Shape extent = dataset->snapshot(file)->shape.value_or(Shape{0});
+  if (!fits(part.region, extent)) {
+    throw Error(Code::Selection, "Cannot write " + dataset->subject + ": it has shrunk meanwhile.");
+  }
+  if (countOf(part.region) == 0) return;
+  dataset->requireSources(part.region);
+  if (!part.numbers) return writeTexts(*dataset, part.region, part.texts, task);
+  require(dataset->type().isNumeric() && part.numbers->dtype == dataset->type().dtype &&
+              part.numbers->shape == shapeOf(part.region),
+          "numbers do not match their target");
+  NumberWriter(*dataset, extent, task).write(*part.numbers, part.region);
+}
+
+}  // namespace
+
+void Writes::run(Task& task) const {
+  for (const Part& part : parts) {
+    task.expect(static_cast<double>(countOf(part.region)) *
+                (part.numbers ? part.numbers->weight() : 1));
+  }
+  try {
+    for (const Part& part : parts) writePart(*file, part, task);
+  } catch (...) {
+    file->storage().generation++;
+    undo();
+    throw;
+  }
+  file->storage().generation++;
+}
+
+// The failure that led here is the one to report, so a step that fails too is passed over.
+void Writes::undo() const {
+  const auto attempt = [](auto step) {
+    try {
+      step();
+    } catch (const Error&) {
+      return;
+    }
+  };
+  for (const Growth& growth : grown) {
+    attempt([&] {
+      const hdf5::Lock lock;
+      const auto dataset = file->dataset(growth.path);
+      // A later append may already lie beyond this one.
+      if (dataset->snapshot(*file)->shape == growth.after) dataset->resize(*file, growth.before);
+    });
+  }
+  for (auto path = created.rbegin(); path != created.rend(); ++path) {
+    attempt([&] { hdf5::removeLink(*file, *path); });
+  }
+}
+
+}  // namespace h5lens::engine

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/node.h"
+#include "hdf5/file.h"
+
+namespace h5lens::engine {
+
+// Changes to one file that succeed or are undone together.
+struct Writes {
+  struct Part {
+    std::string path;
+    Region region;
+    // Numbers in the dataset's dtype, with the region's shape; or, where this is null, the texts.
+    NodePtr numbers;
+    std::vector<std::string> texts;
+  };
+  // A dataset that was made longer for these writes.
+  struct Growth {
+    std::string path;
+    Shape before, after;
+  };
+
+  std::shared_ptr<hdf5::File> file;
+  std::vector<Part> parts;
+  std::vector<Growth> grown;
+  // The objects that were made for these writes.
+  std::vector<std::string> created;
+
+  void run(Task& task) const;
+
+ private:
+  void undo() const;
+};
+
+}  // namespace h5lens::engine

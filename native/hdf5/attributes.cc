@@ -1,0 +1,123 @@
+#include "hdf5/attributes.h"
+
+#include "hdf5/space.h"
+#include "hdf5/text.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+std::string subjectOf(const File& file, const std::string& path, const std::string& name) {
+  return "attribute " + name + " of " + file.subject(path);
+}
+
+std::optional<std::string> storedName(const Attempt& check, hid_t object, const std::string& name) {
+  if (check(H5Aexists(object, name.c_str())) > 0) return name;
+  auto latin1 = toLatin1(name);
+  if (latin1 && check(H5Aexists(object, latin1->c_str())) > 0) return latin1;
+  return std::nullopt;
+}
+
+herr_t noteName(hid_t, const char* name, const H5A_info_t*, void* names) {
+  try {
+    static_cast<std::vector<std::string>*>(names)->push_back(toUtf8(name));
+    return 0;
+  } catch (...) {
+    return -1;
+  }
+}
+
+struct Writer {
+  const Attempt& check;
+  hid_t object, type, space;
+  const void* data;
+
+  void fill(hid_t attribute) const {
+    if (H5Sget_simple_extent_npoints(space) > 0) check(H5Awrite(attribute, type, data));
+  }
+
+  bool overwrite(const std::string& name) const {
+    const Id old = check.own(H5Aopen(object, name.c_str(), H5P_DEFAULT));
+    const Id oldType = check.own(H5Aget_type(old));
+    const bool alike = H5Tequal(oldType, type) > 0 &&
+                       H5Sextent_equal(check.own(H5Aget_space(old)), space) > 0 &&
+                       (H5Tget_class(type) != H5T_STRING || H5Tget_cset(oldType) == H5T_CSET_UTF8);
+    if (alike) fill(old);
+    return alike;
+  }
+
+  void create(const std::string& name) const {
+    const Id creation = check.own(H5Pcreate(H5P_ATTRIBUTE_CREATE));
+    check(H5Pset_char_encoding(creation, H5T_CSET_UTF8));
+    Id attribute = check.own(H5Acreate2(object, name.c_str(), type, space, creation, H5P_DEFAULT));
+    try {
+      fill(attribute);
+    } catch (...) {
+      attribute.close();
+      H5Adelete(object, name.c_str());
+      throw;
+    }
+  }
+};
+
+}  // namespace
+
+std::vector<std::string> listAttributes(const File& file, const std::string& path) {
+  const Attempt check("list the attributes of", file.subject(path));
+  const Id object = file.openObject(check, path);
+  const Id creation = check.own(H5Iget_type(object) == H5I_DATASET ? H5Dget_create_plist(object)
+                                                                   : H5Gget_create_plist(object));
+  unsigned order = 0;
+  check(H5Pget_attr_creation_order(creation, &order));
+  const H5_index_t index = order & H5P_CRT_ORDER_TRACKED ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
+  std::vector<std::string> names;
+  check(H5Aiterate2(object, index, H5_ITER_INC, nullptr, noteName, &names));
+  return names;
+}
+
+std::optional<Attribute> readAttribute(const File& file, const std::string& path,
+                                       const std::string& name) {
+  const Attempt check("read", subjectOf(file, path, name));
+  const Id object = file.openObject(check, path);
+  const auto stored = storedName(check, object, name);
+  if (!stored) return std::nullopt;
+  const Id id = check.own(H5Aopen(object, stored->c_str(), H5P_DEFAULT));
+  const Type type = describeType(check, check.own(H5Aget_type(id)));
+  Attribute attribute{extentOf(check, check.own(H5Aget_space(id))).shape, Column(type)};
+  readInto(attribute.values, check, type, attribute.shape ? countOf(*attribute.shape) : 0, file,
+           path, [&](void* buffer) { return H5Aread(id, type.id, buffer); });
+  return attribute;
+}
+
+void writeAttribute(const File& file, const std::string& path, const std::string& name,
+                    const NewAttribute& value) {
+  const Attempt check("write", subjectOf(file, path, name));
+  file.change(check);
+  const Id object = file.openObject(check, path);
+  const Id type = storedType(check, value.dtype);
+  const Id space = makeSpace(check, {value.shape, {}});
+  std::vector<const char*> texts;
+  for (const std::string& text : value.texts) texts.push_back(text.c_str());
+  const Writer writer{check, object, type, space, texts.empty() ? value.numbers : texts.data()};
+
+  const auto old = storedName(check, object, name);
+  if (!old) return writer.create(name);
+  if (writer.overwrite(*old)) return;
+  // A trial under another name shows that the value can be stored before the old one goes. It is
+  // not renamed, since H5Arename damages the creation-order index before libhdf5 1.14.
+  const std::string trial = name + ".h5lens-trial";
+  writer.create(trial);
+  check(H5Adelete(object, trial.c_str()));
+  check(H5Adelete(object, old->c_str()));
+  writer.create(name);
+}
+
+bool removeAttribute(const File& file, const std::string& path, const std::string& name) {
+  const Attempt check("delete", subjectOf(file, path, name));
+  file.change(check);
+  const Id object = file.openObject(check, path);
+  const auto stored = storedName(check, object, name);
+  if (stored) check(H5Adelete(object, stored->c_str()));
+  return stored.has_value();
+}
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hdf5/column.h"
+#include "hdf5/file.h"
+
+namespace h5lens::hdf5 {
+
+struct Attribute {
+  // Nothing for a null dataspace.
+  std::optional<Shape> shape;
+  Column values;
+};
+
+struct NewAttribute {
+  std::string dtype;
+  std::optional<Shape> shape;
+  const void* numbers = nullptr;
+  std::vector<std::string> texts;
+};
+
+std::vector<std::string> listAttributes(const File& file, const std::string& path);
+
+std::optional<Attribute> readAttribute(const File& file, const std::string& path,
+                                       const std::string& name);
+
+// On failure, an attribute of that name keeps its value.
+void writeAttribute(const File& file, const std::string& path, const std::string& name,
+                    const NewAttribute& value);
+
+// Whether there was one.
+bool removeAttribute(const File& file, const std::string& path, const std::string& name);
+
+}  // namespace h5lens::hdf5

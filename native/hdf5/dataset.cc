@@ -1,0 +1,169 @@
+// Opening, describing and creating datasets. Moving their data is in dataset_io.cc.
+#include "hdf5/dataset.h"
+
+#include <cstring>
+#include <sstream>
+
+#include "hdf5/attributes.h"
+#include "hdf5/links.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+// Plans hold the text made from these, so the list and the text's form are part of their format.
+constexpr const char* kMeaningful[] = {"_Unsigned",  "_FillValue", "missing_value", "scale_factor",
+                                       "add_offset", "units",      "Units",         "unit",
+                                       "UNITS",      "calendar"};
+
+void printValues(std::ostream& out, const Column& column) {
+  for (const auto& text : column.texts) out << ' ' << text.value_or("");
+  const auto* name = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), column.dtype);
+  if (name == std::end(kDTypeNames)) return;
+  withType(static_cast<DType>(name - kDTypeNames), [&](auto value) {
+    for (size_t at = 0; at < column.bytes.size(); at += sizeof value) {
+      std::memcpy(&value, &column.bytes[at], sizeof value);
+      out << ' ' << +value;
+    }
+  });
+}
+
+Id accessList(const Attempt& check, const Storage& storage) {
+  Id access = check.own(H5Pcreate(H5P_DATASET_ACCESS));
+  // Writes go straight to the file; see the file's access list.
+  if (storage.writable) check(H5Pset_chunk_cache(access, 0, 0, 1));
+  return access;
+}
+
+}  // namespace
+
+Dataset::Dataset(const File& file, const std::string& path)
+    : path(path), subject(file.subject(path)), descriptor_(file.storage().descriptor) {
+  const Attempt check("open", subject);
+  const hid_t fileId = file.storage().id();
+  const std::string stored = storedPath(fileId, path);
+  // A plan may name any path, so it is checked here that none leads out of the file.
+  const Id links = check.own(H5Pcreate(H5P_LINK_ACCESS));
+  refuseExternalLinks(check, links);
+  if (H5Oexists_by_name(fileId, stored.c_str(), links) <= 0) {
+    throw check.error(Code::NotFound, "there is no such dataset.");
+  }
+  id_ = check.own(H5Dopen2(fileId, stored.c_str(), accessList(check, file.storage())));
+  type_ = describeType(check, check.own(H5Dget_type(id_)));
+
+  const Id creation = check.own(H5Dget_create_plist(id_));
+  layout_ = check(H5Pget_layout(creation));
+  storedElsewhere_ = check(H5Pget_external_count(creation)) > 0;
+  if (layout_ == H5D_VIRTUAL) sources_ = std::make_unique<VirtualSources>(check, file, creation);
+  if (layout_ == H5D_CHUNKED) {
+    hsize_t lengths[H5S_MAX_RANK];
+    const int rank = check(H5Pget_chunk(creation, H5S_MAX_RANK, lengths));
+    chunks_.assign(lengths, lengths + std::min(rank, H5S_MAX_RANK));
+    const int64_t bytes = times(countOf(chunks_), type_.size);
+    if (bytes == 0 || bytes > UINT32_MAX) {
+      throw check.error(Code::Corrupt, "it declares chunks of an impossible size.");
+    }
+    filters_ = filtersOf(check, creation);
+    for (const Filter& filter : filters_) loadFilter(filter.id);
+    unsigned options = 0;
+    check(H5Pget_chunk_opts(creation, &options));
+    plainChunks_ = type_.isNumeric() && type_.form != Form::Converted && options == 0;
+  }
+  if (type_.isNumeric()) {
+    fill_.resize(sizeOf(type_.dtype));
+    // Fails where the fill value is undefined, which reads as zero.
+    H5Pget_fill_value(creation, type_.transferType(), fill_.data());
+  }
+}
+
+const char* Dataset::layoutName() const {
+  if (layout_ == H5D_COMPACT) return "compact";
+  if (layout_ == H5D_CHUNKED) return "chunked";
+  if (layout_ == H5D_VIRTUAL) return "virtual";
+  return storedElsewhere_ ? "external" : "contiguous";
+}
+
+void Dataset::requireAllowed(const File& file) const {
+  if (file.external || !(storedElsewhere_ || (sources_ && sources_->reachOut()))) return;
+  throw Error(Code::External, "Cannot use the data of " + subject +
+                                  ": it lies in other files. Pass { external: true } when you "
+                                  "open the file, if you trust it.");
+}
+
+std::shared_ptr<const Snapshot> Dataset::snapshot(const File& file) {
+  Lock lock;
+  // Asking libhdf5 for the extent of a virtual dataset can open its sources.
+  const bool shielded = sources_ && sources_->reachOut() && !file.external;
+  const uint32_t generation = file.storage().generation;
+  if (snapshot_ && snapshot_->generation == generation && !shielded) return snapshot_;
+
+  const Attempt check("open", subject);
+  auto next = std::make_shared<Snapshot>();
+  static_cast<Extent&>(*next) =
+      shielded ? sources_->declaredExtent() : extentOf(check, check.own(H5Dget_space(id_)));
+  next->generation = generation;
+  next->meaning = describeMeaning(check, file);
+  if (!chunks_.empty() && (!next->shape || next->shape->size() != chunks_.size())) {
+    throw check.error(Code::Corrupt, "its chunks and its shape differ in rank.");
+  }
+  if (layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && descriptor_ >= 0 && next->shape &&
+      type_.isNumeric() && type_.form != Form::Converted) {
+    // With a user block, H5Dget_offset returns a number even for data that was never written.
+    const hsize_t stored = H5Dget_storage_size(id_);
+    const haddr_t offset = H5Dget_offset(id_);
+    if (stored > 0 && offset <= kLargestSize) {
+      if (stored / type_.size < static_cast<hsize_t>(countOf(*next->shape))) {
+        throw check.error(Code::Corrupt, "it stores fewer bytes than its shape needs.");
+      }
+      next->offset = static_cast<int64_t>(offset);
+    }
+  }
+  if (!shielded) snapshot_ = next;
+  return next;
+}
+
+std::string Dataset::describeMeaning(const Attempt& check, const File& file) const {
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  out.precision(17);
+  out << dtypeName(type_);
+  for (const char* name : kMeaningful) {
+    if (check(H5Aexists(id_, name)) == 0) continue;
+    out << "; " << name;
+    try {
+      printValues(out, readAttribute(file, path, name)->values);
+    } catch (const Error&) {
+      out << " unreadable";
+    }
+  }
+  return out.str();
+}
+
+void Dataset::resize(const File& file, const Shape& shape) const {
+  const Attempt check("resize", subject);
+  file.change(check);
+  if (shape.size() != chunks_.size())
+    throw check.error(Code::InvalidArgument, "it is not chunked.");
+  const std::vector<hsize_t> lengths(shape.begin(), shape.end());
+  check(H5Dset_extent(id_, lengths.data()));
+}
+
+void createDataset(const File& file, const std::string& path, const NewDataset& spec) {
+  const Attempt check("create", file.subject(path));
+  Storage& storage = file.change(check);
+  const Id type = storedType(check, spec.dtype);
+  const Id creation = check.own(H5Pcreate(H5P_DATASET_CREATE));
+  trackOrder(check, creation, false);
+  if (!spec.chunks.empty()) {
+    const std::vector<hsize_t> lengths(spec.chunks.begin(), spec.chunks.end());
+    check(H5Pset_chunk(creation, static_cast<int>(lengths.size()), lengths.data()));
+  }
+  if (spec.shuffle) check(H5Pset_shuffle(creation));
+  if (spec.deflate >= 0) check(H5Pset_deflate(creation, spec.deflate));
+  if (spec.fillValue != nullptr) check(H5Pset_fill_value(creation, type, spec.fillValue));
+  const std::string stored = storedPath(storage.id(), path);
+  check.own(H5Dcreate2(storage.id(), stored.c_str(), type, makeSpace(check, spec.extent),
+                       linkCreationList(check), creation, accessList(check, storage)));
+  storage.paths.noteCreated(stored);
+}
+
+}  // namespace h5lens::hdf5

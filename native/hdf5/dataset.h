@@ -1,0 +1,99 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "hdf5/column.h"
+#include "hdf5/file.h"
+#include "hdf5/filters.h"
+#include "hdf5/space.h"
+#include "hdf5/virtual.h"
+
+namespace h5lens::hdf5 {
+
+// What can change about a dataset, as it stood in one generation of its file.
+struct Snapshot : Extent {
+  uint32_t generation = 0;
+  // The type, and the attributes that give the stored numbers their meaning, as text. A plan
+  // carries it, so that it is never applied to data that has since been packed another way.
+  std::string meaning;
+  // Where contiguous data starts in the file, if pread can serve it; else negative.
+  int64_t offset = -1;
+};
+
+// An open dataset. Numbers cross this interface in the type's dtype, in the stored byte order.
+class Dataset {
+ public:
+  Dataset(const File& file, const std::string& path);
+
+  const Type& type() const { return type_; }
+  // Empty unless the data is chunked.
+  const Shape& chunks() const { return chunks_; }
+  const std::vector<Filter>& filters() const { return filters_; }
+  const char* layoutName() const;
+  // Whether each stored chunk is the filtered bytes of the dtype, so that it can be handled as
+  // such.
+  bool hasPlainChunks() const { return plainChunks_; }
+  // One element. Empty unless the type is numeric.
+  const std::vector<std::byte>& fillValue() const { return fill_; }
+
+  std::shared_ptr<const Snapshot> snapshot(const File& file);
+
+  // Refuses what the handle may not follow.
+  void requireAllowed(const File& file) const;
+  // Refuses a region of a virtual dataset whose source is missing.
+  void requireSources(const Region& region) const;
+
+  // Fetches a chunk as it is stored, into the memory that `allocate` gives for its size. Returns
+  // the mask of the filters that it skipped, or nothing if it was never written.
+  std::optional<uint32_t> fetchChunk(const Shape& origin,
+                                     const std::function<void*(size_t)>& allocate) const;
+  // Takes no lock.
+  void readBytes(int64_t offset, size_t size, std::byte* out) const;
+  void readNumbers(const Region& region, std::byte* out) const;
+  void readValues(const File& file, const Region& region, Column& out) const;
+
+  bool hasChunk(const Shape& origin) const;
+  void storeChunk(const Shape& origin, const std::byte* bytes, size_t size) const;
+  void writeNumbers(const Region& region, const std::byte* values) const;
+  void writeTexts(const Region& region, const std::vector<const char*>& texts) const;
+  void resize(const File& file, const Shape& shape) const;
+
+  const std::string path;
+  const std::string subject;
+
+ private:
+  std::string describeMeaning(const Attempt& check, const File& file) const;
+  // Runs H5Dread or H5Dwrite on a region, given the spaces in memory and in the file.
+  herr_t transfer(const Attempt& check, const Region& region,
+                  const std::function<herr_t(hid_t, hid_t)>& call) const;
+
+  int descriptor_;
+  Id id_;
+  Type type_;
+  H5D_layout_t layout_;
+  Shape chunks_;
+  std::vector<Filter> filters_;
+  bool plainChunks_ = false;
+  bool storedElsewhere_ = false;
+  std::vector<std::byte> fill_;
+  std::unique_ptr<VirtualSources> sources_;
+  std::shared_ptr<const Snapshot> snapshot_;
+};
+
+struct NewDataset {
+  std::string dtype;
+  Extent extent;
+  Shape chunks;
+  bool shuffle = false;
+  // The level, or negative for none.
+  int deflate = -1;
+  // One element, or null.
+  const void* fillValue = nullptr;
+};
+
+void createDataset(const File& file, const std::string& path, const NewDataset& spec);
+
+}  // namespace h5lens::hdf5

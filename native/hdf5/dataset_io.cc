@@ -1,0 +1,122 @@
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "hdf5/compat.h"
+#include "hdf5/dataset.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+std::vector<hsize_t> toLengths(const Shape& shape) { return {shape.begin(), shape.end()}; }
+
+// Zero for a chunk that was never written, of which some versions of libhdf5 make an error.
+hsize_t storedSize(hid_t dataset, const std::vector<hsize_t>& origin) {
+  hsize_t size = 0;
+  return H5Dget_chunk_storage_size(dataset, origin.data(), &size) < 0 ? 0 : size;
+}
+
+}  // namespace
+
+std::optional<uint32_t> Dataset::fetchChunk(const Shape& origin,
+                                            const std::function<void*(size_t)>& allocate) const {
+  const std::vector<hsize_t> at = toLengths(origin);
+  Lock lock;
+  const hsize_t size = storedSize(id_, at);
+  if (size == 0) return std::nullopt;
+  uint32_t skipped = 0;
+  if (readStoredChunk(id_, at.data(), &skipped, allocate(size), size) < 0) {
+    throw lastError("read", subject);
+  }
+  return skipped;
+}
+
+void Dataset::readBytes(int64_t offset, size_t size, std::byte* out) const {
+  for (size_t done = 0; done < size;) {
+    const ssize_t got = pread(descriptor_, out + done, size - done, offset + done);
+    if (got == 0) {
+      throw Error(Code::Corrupt,
+                  "Cannot read " + subject + ": the file ends before its data does.");
+    }
+    if (got < 0 && errno != EINTR) {
+      throw Error(Code::Io, "Cannot read " + subject + ": " + std::strerror(errno) + ".");
+    }
+    done += std::max<ssize_t>(got, 0);
+  }
+}
+
+herr_t Dataset::transfer(const Attempt& check, const Region& region,
+                         const std::function<herr_t(hid_t, hid_t)>& call) const {
+  Id inFile = check.own(H5Dget_space(id_));
+  Id inMemory = selectRegion(check, inFile, region);
+  if (call(inMemory, inFile) >= 0) return 0;
+  // Any further call would clear the error.
+  const hid_t stack = H5Eget_current_stack();
+  inFile.close();
+  inMemory.close();
+  for (const Filter& filter : filters_) {
+    if (loadFilter(filter.id)) continue;
+    H5Eclose_stack(stack);
+    throw check.error(Code::FilterMissing, explainMissing(filter));
+  }
+  H5Eset_current_stack(stack);
+  return -1;
+}
+
+void Dataset::requireSources(const Region& region) const {
+  if (sources_) sources_->require(Attempt("use the data of", subject), region);
+}
+
+void Dataset::readNumbers(const Region& region, std::byte* out) const {
+  const Attempt check("read", subject);
+  // Where the fill time is "never", libhdf5 leaves the buffer as it is for unwritten data.
+  std::memset(out, 0, countOf(region) * sizeOf(type_.dtype));
+  check(transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
+    return H5Dread(id_, type_.transferType(), inMemory, inFile, H5P_DEFAULT, out);
+  }));
+}
+
+void Dataset::readValues(const File& file, const Region& region, Column& out) const {
+  const Attempt check("read", subject);
+  readInto(out, check, type_, countOf(region), file, path, [&](void* buffer) {
+    return transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
+      return H5Dread(id_, type_.id, inMemory, inFile, H5P_DEFAULT, buffer);
+    });
+  });
+}
+
+bool Dataset::hasChunk(const Shape& origin) const {
+  Lock lock;
+  return storedSize(id_, toLengths(origin)) > 0;
+}
+
+void Dataset::storeChunk(const Shape& origin, const std::byte* bytes, size_t size) const {
+  const Attempt check("write", subject);
+  check(H5Dwrite_chunk(id_, H5P_DEFAULT, 0, toLengths(origin).data(), size, bytes));
+}
+
+void Dataset::writeNumbers(const Region& region, const std::byte* values) const {
+  const Attempt check("write", subject);
+  check(transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
+    return H5Dwrite(id_, type_.transferType(), inMemory, inFile, H5P_DEFAULT, values);
+  }));
+}
+
+void Dataset::writeTexts(const Region& region, const std::vector<const char*>& texts) const {
+  const Attempt check("write", subject);
+  const void* data = texts.data();
+  std::string padded;
+  if (!type_.variableLength) {
+    padded.assign(texts.size() * type_.size, type_.padding == H5T_STR_SPACEPAD ? ' ' : '\0');
+    for (size_t i = 0; i < texts.size(); i++) {
+      std::memcpy(&padded[i * type_.size], texts[i], strnlen(texts[i], type_.size));
+    }
+    data = padded.data();
+  }
+  check(transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
+    return H5Dwrite(id_, type_.id, inMemory, inFile, H5P_DEFAULT, data);
+  }));
+}
+
+}  // namespace h5lens::hdf5

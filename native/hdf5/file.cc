@@ -1,0 +1,70 @@
+#include "hdf5/file.h"
+
+#include "hdf5/dataset.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+// Bounds the memory of a walk over a file with very many datasets.
+constexpr size_t kOpenDatasets = 256;
+
+}  // namespace
+
+File::File(std::shared_ptr<Storage> storage, std::string name, bool writable, bool external)
+    : name(std::move(name)),
+      external(external),
+      storage_(std::move(storage)),
+      writable_(writable) {}
+
+File::~File() {
+  if (!storage_) return;
+  Lock lock;
+  storage_.reset();
+}
+
+Storage& File::storage() const {
+  if (!storage_) throw Error(Code::Closed, name + " is closed. Open it again to use it.");
+  return *storage_;
+}
+
+Storage& File::change(const Attempt& check) const {
+  Storage& target = storage();
+  if (!writable_) {
+    throw check.error(Code::ReadOnly, "the file is open for reading. Open it with mode 'r+'.");
+  }
+  target.generation++;
+  return target;
+}
+
+Id File::openObject(const Attempt& check, const std::string& path) const {
+  const hid_t file = storage().id();
+  return check.own(H5Oopen(file, storedPath(file, path).c_str(), H5P_DEFAULT));
+}
+
+std::shared_ptr<Dataset> File::dataset(const std::string& path) const {
+  Lock lock;
+  auto& open = storage().datasets;
+  if (const auto found = open.find(path); found != open.end()) return found->second;
+  if (open.size() >= kOpenDatasets) open.clear();
+  auto dataset = std::make_shared<Dataset>(*this, path);
+  open.emplace(path, dataset);
+  return dataset;
+}
+
+void File::flush() const {
+  const Attempt check("flush", name);
+  if (storage().writable) check(H5Fflush(storage().id(), H5F_SCOPE_LOCAL));
+}
+
+void File::close() {
+  const Attempt check("finish writing", name);
+  const std::shared_ptr<Storage> storage = std::move(storage_);
+  if (!storage) return;
+  if (storage.use_count() == 1) {
+    check(storage->close());
+  } else if (writable_) {
+    check(H5Fflush(storage->id(), H5F_SCOPE_LOCAL));
+  }
+}
+
+}  // namespace h5lens::hdf5

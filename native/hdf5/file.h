@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "hdf5/storage.h"
+
+namespace h5lens::hdf5 {
+
+// One handle on a file, with the rights that it was opened with. Paths are absolute, in UTF-8, and
+// lead through hard links alone: the facade resolves the others.
+//
+// Only the thread that owns the handle closes it, and only once its jobs have ended. That is what
+// lets jobs use it without the lock.
+class File {
+ public:
+  File(std::shared_ptr<Storage> storage, std::string name, bool writable, bool external);
+  File(const File&) = delete;
+  ~File();
+
+  const std::string name;
+  // Whether the file's content may make h5lens open other files.
+  const bool external;
+
+  bool isOpen() const { return storage_ != nullptr; }
+  Storage& storage() const;
+  // Refuses a read-only handle, and counts the change.
+  Storage& change(const Attempt& check) const;
+
+  std::string subject(const std::string& path) const { return path + " in " + name; }
+  Id openObject(const Attempt& check, const std::string& path) const;
+  std::shared_ptr<Dataset> dataset(const std::string& path) const;
+
+  void flush() const;
+  void close();
+
+ private:
+  std::shared_ptr<Storage> storage_;
+  const bool writable_;
+};
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,165 @@
+#include "hdf5/filters.h"
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "hdf5/lzf.h"
+#include "hdf5/text.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+struct KnownFilter {
+  int id;
+  const char* name;
+  const char* debianPackage;
+};
+
+constexpr KnownFilter kKnownFilters[] = {
+    {kDeflate, "gzip", nullptr},
+    {kShuffle, "shuffle", nullptr},
+    {kFletcher32, "fletcher32", nullptr},
+    {H5Z_FILTER_SZIP, "szip", nullptr},
+    {H5Z_FILTER_NBIT, "nbit", nullptr},
+    {H5Z_FILTER_SCALEOFFSET, "scaleoffset", nullptr},
+    {307, "bzip2", "hdf5-filter-plugin"},
+    {kLzf, "lzf", nullptr},
+    {32001, "blosc", "hdf5-filter-plugin-blosc-serial"},
+    {32004, "lz4", "hdf5-filter-plugin"},
+    {32008, "bitshuffle", "bitshuffle"},
+    {32013, "zfp", "hdf5-filter-plugin-zfp-serial"},
+    {32015, "zstd", nullptr},
+    {32026, "blosc2", nullptr},
+};
+
+const KnownFilter* findKnown(int id) {
+  for (const KnownFilter& known : kKnownFilters) {
+    if (known.id == id) return &known;
+  }
+  return nullptr;
+}
+
+// Writing stores runs of literals: a valid stream, so that an LZF dataset can be changed in place.
+size_t storeAsLiterals(const std::byte* in, size_t size, std::byte* out) {
+  size_t written = 0;
+  for (size_t read = 0; read < size; read += 32) {
+    const size_t length = std::min<size_t>(32, size - read);
+    out[written] = static_cast<std::byte>(length - 1);
+    std::memcpy(out + written + 1, in + read, length);
+    written += length + 1;
+  }
+  return written;
+}
+
+size_t runLzf(unsigned flags, size_t settings, const unsigned* setting, size_t size,
+              size_t* capacity, void** buffer) {
+  const auto* in = static_cast<const std::byte*>(*buffer);
+  const bool reading = (flags & H5Z_FLAG_REVERSE) != 0;
+  const size_t needed =
+      reading ? decodeLzf(in, size, nullptr, UINT32_MAX).value_or(0) : size + size / 32 + 1;
+  if (needed == 0) return 0;
+  // libhdf5 trusts a filter to return a whole chunk, whose size h5py records third.
+  const size_t room = std::max<size_t>(needed, settings > 2 ? setting[2] : 0);
+  auto* out = static_cast<std::byte*>(H5allocate_memory(room, true));
+  if (out == nullptr) return 0;
+  const size_t made = reading ? *decodeLzf(in, size, out, needed) : storeAsLiterals(in, size, out);
+  H5free_memory(std::exchange(*buffer, out));
+  *capacity = room;
+  return made;
+}
+
+bool registerIfProvides(const std::filesystem::path& library, int id) {
+  void* handle = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (handle == nullptr) return false;
+  auto type = reinterpret_cast<H5PL_type_t (*)()>(dlsym(handle, "H5PLget_plugin_type"));
+  auto info = reinterpret_cast<const H5Z_class2_t* (*)()>(dlsym(handle, "H5PLget_plugin_info"));
+  const bool isFilter = type != nullptr && info != nullptr && type() == H5PL_TYPE_FILTER;
+  if (isFilter && info() != nullptr && info()->id == id) {
+    // The plugins of PyPI's hdf5plugin link to no libhdf5, and wait to be told which to call.
+    auto connect = reinterpret_cast<int (*)(const char*)>(dlsym(handle, "init_filter"));
+    Dl_info ours;
+    if (connect != nullptr && dladdr(dlsym(RTLD_DEFAULT, "H5open"), &ours) != 0) {
+      connect(ours.dli_fname);
+    }
+    if (H5Zregister(info()) >= 0) return true;
+  }
+  dlclose(handle);
+  return false;
+}
+
+// libhdf5's own search ends at the first plugin that fails to load, such as Debian's LZF.
+bool searchPlugins(int id) {
+  unsigned allowed = 0, folders = 0;
+  if (H5PLget_loading_state(&allowed) < 0 || (allowed & H5PL_FILTER_PLUGIN) == 0) return false;
+  H5PLsize(&folders);
+  for (unsigned i = 0; i < folders; i++) {
+    char folder[4096] = "";
+    H5PLget(i, folder, sizeof folder);
+    std::error_code unreadable;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
+      const std::string name = entry.path().filename();
+      const bool isLibrary = name.find(".so") != name.npos || name.find(".dylib") != name.npos;
+      if (isLibrary && registerIfProvides(entry.path(), id)) return true;
+    }
+  }
+  return false;
+}
+
+bool isRegistered(int id) {
+  unsigned allowed = 0;
+  H5PLget_loading_state(&allowed);
+  H5PLset_loading_state(0);
+  const bool registered = H5Zfilter_avail(id) > 0;
+  H5PLset_loading_state(allowed);
+  return registered;
+}
+
+}  // namespace
+
+void registerBuiltInFilters() {
+  static const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, kLzf, 1, 1, "lzf", nullptr, nullptr, runLzf};
+  H5Zregister(&lzf);
+}
+
+std::vector<Filter> filtersOf(const Attempt& check, hid_t creation) {
+  std::vector<Filter> filters;
+  for (int i = 0, count = check(H5Pget_nfilters(creation)); i < count; i++) {
+    unsigned flags = 0, setting = 0;
+    size_t settings = 1;
+    char name[64] = "";
+    const int id = check(
+        H5Pget_filter2(creation, i, &flags, &settings, &setting, sizeof name - 1, name, nullptr));
+    const KnownFilter* known = findKnown(id);
+    filters.push_back({id, known != nullptr ? known->name : toUtf8(name), setting});
+  }
+  return filters;
+}
+
+bool loadFilter(int id) {
+  Lock lock;
+  if (isRegistered(id)) return true;
+  // Node loads an addon's libraries privately, but some plugins expect libhdf5 to be global.
+  Dl_info library;
+  if (dladdr(reinterpret_cast<void*>(&H5open), &library) != 0) {
+    dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_GLOBAL);
+  }
+  return searchPlugins(id);
+}
+
+std::string explainMissing(const Filter& filter) {
+  const std::string need =
+      "it needs the filter " + filter.name + " (id " + std::to_string(filter.id) + "), which ";
+  if (filter.id < H5Z_FILTER_RESERVED) {
+    return need + "this libhdf5 was built without. Build h5lens against one that has it.";
+  }
+  const KnownFilter* known = findKnown(filter.id);
+  const std::string debian = known != nullptr && known->debianPackage != nullptr
+                                 ? std::string("Debian's package ") + known->debianPackage + ", or "
+                                 : "";
+  return need + "is not installed. Install " + debian +
+         "PyPI's hdf5plugin, and start Node with HDF5_PLUGIN_PATH set to the plugins' folder.";
+}
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hdf5/library.h"
+
+namespace h5lens::hdf5 {
+
+inline constexpr int kDeflate = H5Z_FILTER_DEFLATE;
+inline constexpr int kShuffle = H5Z_FILTER_SHUFFLE;
+inline constexpr int kFletcher32 = H5Z_FILTER_FLETCHER32;
+inline constexpr int kLzf = 32000;
+
+struct Filter {
+  int id;
+  std::string name;
+  // The first parameter: the level of deflate, the element size of shuffle.
+  unsigned setting;
+};
+
+// Adds LZF, which h5py writes with no plugin.
+void registerBuiltInFilters();
+
+// The pipeline in the order of writing.
+std::vector<Filter> filtersOf(const Attempt& check, hid_t creation);
+
+// Whether libhdf5 can run the filter, once its plugin has been loaded if there is one.
+bool loadFilter(int id);
+
+// Names the filter, and says how to get it.
+std::string explainMissing(const Filter& filter);
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,128 @@
+#include "hdf5/library.h"
+
+#include <atomic>
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <mutex>
+
+#include "hdf5/filters.h"
+#include "hdf5/text.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+// Never destroyed: other threads may still want it while the process exits.
+std::recursive_mutex& mutex() {
+  static auto* instance = new std::recursive_mutex;
+  return *instance;
+}
+
+std::atomic<int64_t> idCount{0};
+
+struct Stack {
+  std::string innermost;
+  std::string all;
+  bool has(const char* text) const { return all.find(text) != std::string::npos; }
+};
+
+herr_t collect(unsigned, const H5E_error2_t* entry, void* data) {
+  auto& stack = *static_cast<Stack*>(data);
+  if (entry->desc == nullptr) return 0;
+  if (stack.innermost.empty()) stack.innermost = entry->desc;
+  stack.all.append(entry->desc).push_back('\n');
+  return 0;
+}
+
+std::pair<Code, std::string> classify(const Stack& stack) {
+  const std::string detail = " (libhdf5: " + toUtf8(stack.innermost) + ")";
+  const size_t errnoAt = stack.all.find("errno = ");
+  const int number = errnoAt == std::string::npos ? 0 : std::atoi(&stack.all[errnoAt + 8]);
+
+  if (stack.has("unable to lock") && (number == 0 || number == EWOULDBLOCK)) {
+    return {Code::Locked,
+            "another process has it open. Close it there, or pass { locking: false } to read it "
+            "all the same."};
+  }
+  if (stack.has("unable to lock")) {
+    return {Code::Io, std::string("its file system refuses locks (") + std::strerror(number) +
+                          "). Pass { locking: false }."};
+  }
+  if (number != 0) {
+    return {number == ENOENT ? Code::NotFound : Code::Io, std::string(std::strerror(number)) + "."};
+  }
+  if (stack.has("already open for write")) {
+    return {Code::Locked,
+            "its write flag is set, so a writer has it open or ended without closing it. If none "
+            "is running, clear the flag with `h5clear -s` on the file."};
+  }
+  if (stack.has("already open") || stack.has("locking flag")) {
+    return {Code::Locked, "it is open elsewhere in this process, in another way" + detail + "."};
+  }
+  if (stack.has("truncated file")) {
+    return {Code::Corrupt, "it is truncated" + detail + ". Copy or download it again."};
+  }
+  if (stack.has("required filter") || stack.has("filter is not registered")) {
+    return {Code::FilterMissing, "it needs a filter that is missing" + detail +
+                                     ". Point HDF5_PLUGIN_PATH at its plugin."};
+  }
+  if (stack.has("bad version number") || stack.has("unknown datatype class") ||
+      stack.has("bad superblock version") || stack.has("version out of bounds")) {
+    return {Code::Unsupported, "it is too new for the installed libhdf5 " + libraryVersion() +
+                                   ", or damaged" + detail +
+                                   ". Build h5lens against a newer libhdf5."};
+  }
+  if (stack.has("memory allocation failed") || stack.has("message is too large")) {
+    return {Code::TooLarge, "it is too large" + detail + "."};
+  }
+  if (stack.has("already exists")) return {Code::Exists, "it exists already."};
+  return {Code::Corrupt, "the file is damaged" + detail + ". Restore it from a copy."};
+}
+
+}  // namespace
+
+Lock::Lock() {
+  mutex().lock();
+  static bool started = false;
+  if (!std::exchange(started, true)) {
+    // libhdf5's own exit handler would free its state under threads that are still running.
+    H5dont_atexit();
+    H5open();
+    registerBuiltInFilters();
+  }
+  // A thread-safe libhdf5 keeps this setting for each thread.
+  thread_local bool silenced = false;
+  if (!std::exchange(silenced, true)) H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Lock::~Lock() { mutex().unlock(); }
+
+Id::Id(hid_t id) : id_(id) {
+  if (id_ >= 0) idCount++;
+}
+
+herr_t Id::close() noexcept {
+  if (id_ < 0) return 0;
+  Lock lock;
+  idCount--;
+  return H5Idec_ref(std::exchange(id_, H5I_INVALID_HID)) < 0 ? -1 : 0;
+}
+
+Error lastError(const char* action, const std::string& subject) {
+  Stack stack;
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, collect, &stack);
+  H5Eclear2(H5E_DEFAULT);
+  auto [code, cause] = classify(stack);
+  return {code, std::string("Cannot ") + action + " " + subject + ": " + cause};
+}
+
+std::string libraryVersion() {
+  Lock lock;
+  unsigned major = 0, minor = 0, release = 0;
+  H5get_libversion(&major, &minor, &release);
+  return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(release);
+}
+
+int64_t openIds() { return idCount; }
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,100 @@
+#include "hdf5/links.h"
+
+#include "hdf5/compat.h"
+#include "hdf5/scales.h"
+#include "hdf5/text.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+Link readTarget(const Attempt& check, hid_t file, const std::string& stored, const LinkInfo& info) {
+  std::vector<char> value(info.u.val_size + 1);
+  check(H5Lget_val(file, stored.c_str(), value.data(), info.u.val_size, H5P_DEFAULT));
+  if (info.type == H5L_TYPE_SOFT) return {Link::Soft, 0, "", toUtf8(value.data())};
+  if (info.type != H5L_TYPE_EXTERNAL) {
+    throw check.error(Code::Unsupported, "it is a user-defined link.");
+  }
+  const char *targetFile = nullptr, *targetPath = nullptr;
+  check(H5Lunpack_elink_val(value.data(), info.u.val_size, nullptr, &targetFile, &targetPath));
+  return {Link::External, 0, toUtf8(targetFile), toUtf8(targetPath)};
+}
+
+void detachAllBelow(const Attempt& check, const File& file, const std::string& path) {
+  const std::optional<Link> link = findLink(file, path);
+  if (!link || (link->kind != Link::Group && link->kind != Link::Dataset)) return;
+  const hid_t id = file.storage().id();
+  ObjectInfo info;
+  check(getObjectInfo(id, storedPath(id, path).c_str(), &info, H5O_INFO_BASIC, H5P_DEFAULT));
+  // Another link keeps it alive. This also ends the descent at any cycle.
+  if (info.rc > 1 || path == "/") return;
+  if (link->kind == Link::Dataset) return detachScales(file, path);
+  for (const std::string& name : listLinks(file, path)) {
+    detachAllBelow(check, file, path + "/" + name);
+  }
+}
+
+}  // namespace
+
+std::optional<Link> findLink(const File& file, const std::string& path) {
+  const Attempt check("open", file.subject(path));
+  const hid_t id = file.storage().id();
+  const std::string stored = storedPath(id, path);
+  if (path != "/") {
+    if (check(H5Lexists(id, stored.c_str(), H5P_DEFAULT)) == 0) return std::nullopt;
+    LinkInfo link;
+    check(getLinkInfo(id, stored.c_str(), &link, H5P_DEFAULT));
+    if (link.type != H5L_TYPE_HARD) return readTarget(check, id, stored, link);
+  }
+  ObjectInfo info;
+  check(getObjectInfo(id, stored.c_str(), &info, H5O_INFO_BASIC, H5P_DEFAULT));
+  const Link::Kind kind = info.type == H5O_TYPE_GROUP     ? Link::Group
+                          : info.type == H5O_TYPE_DATASET ? Link::Dataset
+                                                          : Link::Datatype;
+  return Link{kind, addressOf(id, info), "", ""};
+}
+
+std::vector<std::string> listLinks(const File& file, const std::string& path) {
+  const Attempt check("list", file.subject(path));
+  const Id group = file.openObject(check, path);
+  unsigned order = 0;
+  check(H5Pget_link_creation_order(check.own(H5Gget_create_plist(group)), &order));
+  const H5_index_t index = order & H5P_CRT_ORDER_TRACKED ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
+  std::vector<std::string> names;
+  LinkVisitor note = [&](const char* name, const LinkInfo&) { names.push_back(toUtf8(name)); };
+  check(iterateLinks(group, index, H5_ITER_INC, nullptr, callLinkVisitor, &note));
+  return names;
+}
+
+void createGroup(const File& file, const std::string& path) {
+  const Attempt check("create", file.subject(path));
+  Storage& storage = file.change(check);
+  const Id creation = check.own(H5Pcreate(H5P_GROUP_CREATE));
+  trackOrder(check, creation, true);
+  const std::string stored = storedPath(storage.id(), path);
+  const Id links = linkCreationList(check);
+  check.own(H5Gcreate2(storage.id(), stored.c_str(), links, creation, H5P_DEFAULT));
+  storage.paths.noteCreated(stored);
+}
+
+void removeLink(const File& file, const std::string& path) {
+  const Attempt check("delete", file.subject(path));
+  Storage& storage = file.change(check);
+  detachAllBelow(check, file, path);
+  storage.datasets.clear();
+  storage.paths.clear();
+  check(H5Ldelete(storage.id(), storedPath(storage.id(), path).c_str(), H5P_DEFAULT));
+}
+
+Id linkCreationList(const Attempt& check) {
+  Id creation = check.own(H5Pcreate(H5P_LINK_CREATE));
+  check(H5Pset_char_encoding(creation, H5T_CSET_UTF8));
+  return creation;
+}
+
+void refuseExternalLinks(const Attempt& check, hid_t access) {
+  const auto refuse = [](const char*, const char*, const char*, const char*, unsigned*, hid_t,
+                         void*) -> herr_t { return -1; };
+  check(H5Pset_elink_cb(access, refuse, nullptr));
+}
+
+}  // namespace h5lens::hdf5

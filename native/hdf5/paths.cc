@@ -1,0 +1,77 @@
+#include "hdf5/paths.h"
+
+#include <algorithm>
+
+#include "hdf5/compat.h"
+#include "hdf5/text.h"
+
+namespace h5lens::hdf5 {
+namespace {
+
+// Rebuilds an absolute path name by name. `convert` is given the result so far and the next name.
+template <class Convert>
+std::string mapNames(const std::string& path, Convert convert) {
+  if (std::none_of(path.begin(), path.end(), [](char letter) { return letter & 0x80; }))
+    return path;
+  std::string result;
+  for (size_t start = 1; start <= path.size();) {
+    const size_t end = std::min(path.find('/', start), path.size());
+    result += "/";
+    result += convert(result, path.substr(start, end - start));
+    start = end + 1;
+  }
+  return result;
+}
+
+}  // namespace
+
+std::string storedPath(hid_t file, const std::string& path) {
+  return mapNames(path, [file](const std::string& parent, const std::string& name) {
+    const auto exists = [&](const std::string& candidate) {
+      return H5Lexists(file, (parent + candidate).c_str(), H5P_DEFAULT) > 0;
+    };
+    const auto latin1 = toLatin1(name);
+    return latin1 && !exists(name) && exists(*latin1) ? *latin1 : name;
+  });
+}
+
+std::string readablePath(const std::string& stored) {
+  return mapNames(stored, [](const std::string&, const std::string& name) { return toUtf8(name); });
+}
+
+std::optional<std::string> PathIndex::find(haddr_t address, const std::string& near) {
+  if (address == 0 || address == HADDR_UNDEF) return std::nullopt;
+  for (std::string group = near; !group.empty() && !complete_ && paths_.count(address) == 0;) {
+    group.resize(group.rfind('/'));
+    if (listed_.insert(group).second) index(storedPath(file_, group), false);
+  }
+  if (paths_.count(address) == 0 && !std::exchange(complete_, true)) {
+    noteCreated("/");
+    index("", true);
+  }
+  const auto found = paths_.find(address);
+  if (found == paths_.end()) return std::nullopt;
+  return readablePath(found->second);
+}
+
+void PathIndex::noteCreated(const std::string& storedPath) {
+  ObjectInfo info;
+  if (getObjectInfo(file_, storedPath.c_str(), &info, H5O_INFO_BASIC, H5P_DEFAULT) < 0) return;
+  paths_.emplace(addressOf(file_, info), storedPath);
+}
+
+// A damaged group only leaves its members out; a reference to one of them then reads as dangling.
+void PathIndex::index(const std::string& storedGroup, bool recursive) {
+  const std::string prefix = storedGroup + "/";
+  const Id group(H5Gopen2(file_, prefix.c_str(), H5P_DEFAULT));
+  LinkVisitor note = [&](const char* name, const LinkInfo& link) {
+    if (link.type == H5L_TYPE_HARD) paths_.emplace(addressOf(file_, link), prefix + name);
+  };
+  if (recursive) {
+    visitLinks(group, H5_INDEX_NAME, H5_ITER_INC, callLinkVisitor, &note);
+  } else {
+    iterateLinks(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, callLinkVisitor, &note);
+  }
+}
+
+}  // namespace h5lens::hdf5

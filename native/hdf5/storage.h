@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "hdf5/library.h"
+#include "hdf5/paths.h"
+
+namespace h5lens::hdf5 {
+
+class Dataset;
+
+enum class Mode { Read, ReadWrite, Truncate, Create, Append };
+
+// One file as libhdf5 holds it. Every handle on that file in the process shares it, across worker
+// threads too, so all of them see the same data. It is released only under the lock.
+class Storage {
+ public:
+  static std::shared_ptr<Storage> open(const std::string& filename, Mode mode, bool locking);
+  // Copies the bytes.
+  static std::shared_ptr<Storage> openImage(std::string_view bytes, const std::string& name,
+                                            bool writable);
+  // The bytes of a file with nothing in it.
+  static std::vector<std::byte> emptyImage();
+  static void closeAll() noexcept;
+
+  Storage(Id file, bool writable, int descriptor);
+
+  hid_t id() const { return file_; }
+  std::vector<std::byte> image(const Attempt& check) const;
+  herr_t close();
+
+  const bool writable;
+  // libhdf5's own, for pread; negative for a file in memory.
+  const int descriptor;
+  // Rises with every change, so that what was worked out from the file can be kept until then.
+  std::atomic<uint32_t> generation{0};
+
+ private:
+  Id file_;
+
+ public:
+  PathIndex paths;
+  // Declared after the file, so that they close before it.
+  std::unordered_map<std::string, std::shared_ptr<Dataset>> datasets;
+};
+
+// The order in which links and attributes were made is kept: netCDF changes no file without it.
+void trackOrder(const Attempt& check, hid_t creation, bool links);
+
+}  // namespace h5lens::hdf5

@@ -1,0 +1,21 @@
+// What h5lens reads of a file's first bytes without libhdf5.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace h5lens::hdf5 {
+
+// Up to `size` bytes from an offset; fewer at the end of the file.
+using Peek = std::function<std::string(uint64_t offset, size_t size)>;
+
+// Throws ERR_NOT_HDF5, saying what the file is instead, unless it has HDF5's signature.
+void requireSignature(const Peek& peek, const std::string& name);
+
+// libhdf5 before 1.14 clears the write flag in an image but leaves the superblock's checksum as it
+// was, so that the image does not open.
+void mendImageChecksum(std::vector<std::byte>& image);
+
+}  // namespace h5lens::hdf5
