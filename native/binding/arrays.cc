@@ -1,0 +1,119 @@
+// Short work on arrays, done on the caller's thread: label lookup, conversion, comparison.
+#include "binding/plan.h"
+#include "engine/compare.h"
+#include "engine/encode.h"
+#include "engine/labels.h"
+
+namespace h5lens::binding {
+namespace {
+
+using engine::Order;
+using engine::Task;
+
+template <class Use>
+void withCoordinate(Napi::Value expr, Use use) {
+  PlanReader plan;
+  const engine::NodePtr node = plan.node(expr);
+  runNow(std::move(plan.claims), [&](Task& task) { use(*node, task); });
+}
+
+Order toOrder(Napi::Value value) {
+  return toChoice<Order>(value, {"ascending", "descending", "unsorted"});
+}
+
+std::vector<engine::Label> toLabels(Napi::Value value) {
+  const std::vector<double> flat = toList(value, toNumber);
+  std::vector<engine::Label> labels;
+  for (size_t i = 0; i + 2 < flat.size(); i += 3) {
+    labels.push_back({{flat[i], flat[i + 1]}, flat[i + 2]});
+  }
+  return labels;
+}
+
+Napi::Value orderOf(const Args& args) {
+  constexpr const char* kNames[] = {"ascending", "descending", "unsorted"};
+  Order order{};
+  withCoordinate(args[0], [&](auto& node, Task& task) { order = engine::orderOf(node, task); });
+  return Napi::String::New(args.Env(), kNames[static_cast<size_t>(order)]);
+}
+
+Napi::Value findLabels(const Args& args) {
+  const Napi::Env env = args.Env();
+  const Order order = toOrder(args[1]);
+  const auto labels = toLabels(args[2]);
+  const auto method = toChoice<engine::Method>(args[3], {"exact", "nearest", "pad", "backfill"});
+  const double tolerance = toNumber(args[4]);
+  std::vector<engine::Match> matches;
+  withCoordinate(args[0], [&](auto& node, Task& task) {
+    matches = engine::findLabels(node, order, labels, method, tolerance, task);
+  });
+  return fromList(env, matches, [&](const engine::Match& match) {
+    auto object = Napi::Object::New(env);
+    object.Set("positions", fromList(env, match.positions));
+    if (match.positions.empty()) object.Set("neighbours", fromList(env, match.neighbours));
+    return object;
+  });
+}
+
+Napi::Value findRange(const Args& args) {
+  const Order order = toOrder(args[1]);
+  const auto ends = toLabels(args[2]);
+  const bool includeHigh = toFlag(args[3]);
+  engine::require(ends.size() == 2, "a range needs two ends");
+  Indexer found(0, 0);
+  withCoordinate(args[0], [&](auto& node, Task& task) {
+    found = engine::findRange(node, order, ends[0], ends[1], includeHigh, task);
+  });
+  return fromList(args.Env(), Shape{found[0], found.count()});
+}
+
+Napi::Value encode(const Args& args) {
+  const Numbers from = toNumbers(args[0]), to = toNumbers(args[1]);
+  engine::require(from.count == to.count, "arrays differ in length");
+  const Napi::Object given = toObject(args[2]);
+  const engine::Encoding encoding{toNumber(given.Get("scale")), toNumber(given.Get("offset")),
+                                  toList(given.Get("missing"), toNumber),
+                                  toNumber(given.Get("lowest")), toNumber(given.Get("highest"))};
+  engine::prepareToFill(to.data, to.count * sizeOf(to.dtype));
+  return Napi::Value::From(
+      args.Env(), engine::encode(from.dtype, from.data, to.dtype, to.data, from.count, encoding));
+}
+
+Napi::Value compare(const Args& args) {
+  const Numbers actual = toNumbers(args[0]), expected = toNumbers(args[1]);
+  engine::require(actual.count == expected.count, "arrays differ in length");
+  const auto found = engine::compare(actual.dtype, actual.data, expected.dtype, expected.data,
+                                     actual.count, toNumber(args[2]), toNumber(args[3]));
+  auto object = Napi::Object::New(args.Env());
+  object.Set("count", found.count);
+  object.Set("worst", found.worst);
+  return object;
+}
+
+Napi::Value mergeStates(const Args& args) {
+  const int64_t count = toNumbers(args[1]).count;
+  const auto state = [&](Napi::Value value) {
+    return reinterpret_cast<double*>(toNumbers(value, DType::Float64, count));
+  };
+  engine::Accumulator total(toStatistic(args[0]), state(args[1]),
+                            count / engine::Accumulator::kPlanes);
+  if (args[2].IsUndefined()) {
+    total.finish();
+  } else {
+    total.merge(state(args[2]));
+  }
+  return {};
+}
+
+}  // namespace
+
+void exposeArrays(Napi::Object exports) {
+  expose(exports, "orderOf", orderOf);
+  expose(exports, "findLabels", findLabels);
+  expose(exports, "findRange", findRange);
+  expose(exports, "encode", encode);
+  expose(exports, "compare", compare);
+  expose(exports, "mergeStates", mergeStates);
+}
+
+}  // namespace h5lens::binding

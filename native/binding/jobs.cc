@@ -1,0 +1,184 @@
+// Reads and writes, run on the caller's thread or started in the background.
+#include "binding/plan.h"
+#include "engine/records.h"
+#include "engine/write.h"
+
+namespace h5lens::binding {
+namespace {
+
+using engine::Claim;
+using engine::Job;
+using engine::Task;
+using Columns = std::vector<hdf5::Column>;
+
+struct Call {
+  std::shared_ptr<Job> job;
+  std::shared_ptr<Columns> columns = std::make_shared<Columns>();
+};
+
+struct Reads {
+  std::vector<std::pair<engine::NodePtr, std::byte*>> numbers;
+  std::vector<std::pair<engine::Source, Region>> records;
+
+  void run(Task& task, Columns& columns) const {
+    for (const auto& [node, out] : numbers) {
+      task.expect(static_cast<double>(countOf(node->shape)) * node->weight());
+    }
+    for (const auto& [source, region] : records) task.expect(static_cast<double>(countOf(region)));
+    for (const auto& [node, out] : numbers) {
+      engine::prepareToFill(out, countOf(node->shape) * sizeOf(node->dtype));
+      engine::evaluate(*node, wholeOf(node->shape), out, task);
+    }
+    for (const auto& [source, region] : records) {
+      columns.push_back(engine::readRecords(source, region, task));
+    }
+  }
+};
+
+Job::Work readWork(Napi::Object spec, PlanReader& plan, const std::shared_ptr<Columns>& columns) {
+  auto reads = std::make_shared<Reads>();
+  reads->numbers = toList(spec.Get("numbers"), [&](Napi::Value output) {
+    engine::NodePtr node = plan.node(toObject(output).Get("expr"));
+    std::byte* out = toNumbers(toObject(output).Get("out"), node->dtype, countOf(node->shape));
+    return std::pair(std::move(node), out);
+  });
+  reads->records = toList(spec.Get("records"), [&](Napi::Value output) {
+    return std::pair(plan.source(toObject(output).Get("source")),
+                     toRegion(toObject(output).Get("region")));
+  });
+  return [reads, columns](Task& task) { reads->run(task, *columns); };
+}
+
+Job::Work writeWork(Napi::Object spec, PlanReader& plan) {
+  auto writes = std::make_shared<engine::Writes>();
+  writes->file = toFile(spec.Get("file"));
+  writes->parts = toList(spec.Get("parts"), [&](Napi::Value value) {
+    const Napi::Object given = toObject(value);
+    engine::Writes::Part part{toText(given.Get("path")), toRegion(given.Get("region")), {}, {}};
+    if (const Napi::Value data = given.Get("data"); data.IsArray()) {
+      part.texts = toList(data, toText);
+    } else {
+      part.numbers = plan.node(data);
+    }
+    return part;
+  });
+  writes->grown = toList(spec.Get("grown"), [](Napi::Value value) {
+    const Napi::Object given = toObject(value);
+    return engine::Writes::Growth{toText(given.Get("path")), toShape(given.Get("before")),
+                                  toShape(given.Get("after"))};
+  });
+  writes->created = toList(spec.Get("created"), toText);
+  plan.use(writes->file, writes->created.empty() ? Claim::Write : Claim::Create);
+  writes->file->storage().generation++;
+  return [writes](Task& task) { writes->run(task); };
+}
+
+Call prepare(Napi::Value value) {
+  enum class Op { Read, Write, Settle };
+  const Napi::Object spec = toObject(value);
+  const auto op = toChoice<Op>(spec.Get("op"), {"read", "write", "settle"});
+  Call call;
+  PlanReader plan;
+  Job::Work work = [](Task&) {};
+  if (op == Op::Read) work = readWork(spec, plan, call.columns);
+  if (op == Op::Write) work = writeWork(spec, plan);
+  if (op == Op::Settle) plan.claims.push_back({toFile(spec.Get("file")).get(), Claim::Write});
+  call.job = std::make_shared<Job>(std::move(work), std::move(plan.claims),
+                                   static_cast<int>(toInteger(spec.Get("threads"))));
+  call.job->mustFinish = op == Op::Write && toFlag(spec.Get("mustFinish"));
+  return call;
+}
+
+Napi::Value columnsOf(Napi::Env env, const Call& call) {
+  return fromList(env, std::exchange(*call.columns, {}),
+                  [&](const hdf5::Column& column) { return fromColumn(env, column); });
+}
+
+// Carries a job's news to its JavaScript thread. That thread's teardown finalises the channel
+// before it frees any array, and the finaliser waits for the job: so no job outlives its memory.
+struct Channel {
+  static void deliver(napi_env env, napi_value listener, void* context, void* ended) {
+    if (env == nullptr) return;
+    if (ended != nullptr) {
+      napi_release_threadsafe_function(static_cast<Channel*>(context)->function, napi_tsfn_release);
+    }
+    napi_value flag = nullptr, receiver = nullptr;
+    napi_get_boolean(env, ended != nullptr, &flag);
+    napi_get_undefined(env, &receiver);
+    napi_call_function(env, receiver, listener, 1, &flag, nullptr);
+  }
+
+  static void finalise(napi_env, void* data, void*) {
+    const std::unique_ptr<Channel> channel(static_cast<Channel*>(data));
+    channel->job->abandon();
+  }
+
+  void send(bool ended) {
+    const std::lock_guard guard(mutex);
+    // After its first refusal the function must not be used again.
+    open = open && napi_call_threadsafe_function(function, ended ? this : nullptr,
+                                                 napi_tsfn_nonblocking) == napi_ok;
+  }
+
+  std::shared_ptr<Job> job;
+  napi_threadsafe_function function = nullptr;
+  std::mutex mutex;
+  bool open = true;
+};
+
+Napi::Value run(const Args& args) {
+  const Call call = prepare(args[0]);
+  call.job->run();
+  return columnsOf(args.Env(), call);
+}
+
+Napi::Value start(const Args& args) {
+  const Napi::Env env = args.Env();
+  const auto call = std::make_shared<Call>(prepare(args[0]));
+  const Napi::Value handle = wrap(env, call);
+  auto owned = std::make_unique<Channel>();
+  owned->job = call->job;
+  if (napi_create_threadsafe_function(env, args[2], nullptr, Napi::String::New(env, "h5lens"), 0, 1,
+                                      owned.get(), Channel::finalise, owned.get(), Channel::deliver,
+                                      &owned->function) != napi_ok) {
+    throw Napi::Error::New(env);
+  }
+  Channel* channel = owned.release();
+  if (toFlag(args[1])) call->job->task.onProgress = [channel] { channel->send(false); };
+  call->job->start([channel] { channel->send(true); });
+  return handle;
+}
+
+Napi::Value cancel(const Args& args) {
+  unwrap<Call>(args[0])->job->task.cancel();
+  return {};
+}
+
+Napi::Value wait(const Args& args) {
+  const std::chrono::milliseconds limit(toInteger(args[1]));
+  return Napi::Boolean::New(args.Env(), unwrap<Call>(args[0])->job->waitFor(limit));
+}
+
+Napi::Value progress(const Args& args) {
+  const Task& task = unwrap<Call>(args[0])->job->task;
+  return fromList(args.Env(), std::vector{task.done(), task.total()});
+}
+
+Napi::Value outcome(const Args& args) {
+  const Call& call = *unwrap<Call>(args[0]);
+  if (call.job->failure) throw *call.job->failure;
+  return columnsOf(args.Env(), call);
+}
+
+}  // namespace
+
+void exposeJobs(Napi::Object exports) {
+  expose(exports, "run", run);
+  expose(exports, "start", start);
+  expose(exports, "cancel", cancel);
+  expose(exports, "wait", wait);
+  expose(exports, "progress", progress);
+  expose(exports, "outcome", outcome);
+}
+
+}  // namespace h5lens::binding

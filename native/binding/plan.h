@@ -1,0 +1,35 @@
+#pragma once
+
+#include "binding/values.h"
+#include "engine/accumulator.h"
+#include "engine/job.h"
+#include "engine/node.h"
+#include "engine/source.h"
+
+namespace h5lens::binding {
+
+// Turns the expressions of one job into nodes, and notes the files that they use.
+class PlanReader {
+ public:
+  engine::NodePtr node(Napi::Value expr);
+  engine::Source source(Napi::Value value);
+  void use(const FilePtr& file, engine::Claim::Kind kind);
+
+  std::vector<engine::Claim> claims;
+
+ private:
+  engine::NodePtr stored(Napi::Object expr);
+  std::vector<engine::NodePtr> nodes(Napi::Value exprs);
+
+  std::shared_ptr<engine::FileShelf> shelf_;
+};
+
+engine::Statistic toStatistic(Napi::Value value);
+
+// Runs `work` on this thread, once the earlier jobs that it conflicts with have ended.
+void runNow(std::vector<engine::Claim> claims, engine::Job::Work work);
+
+// Waits for the jobs on the file's storage that a claim of this kind conflicts with.
+void waitForJobs(const FilePtr& file, engine::Claim::Kind kind);
+
+}  // namespace h5lens::binding
