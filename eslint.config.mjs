@@ -12,6 +12,7 @@ export default defineConfig(
   },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  { files: ['test/install/project/jest/**'], languageOptions: { globals: globals.jest } },
   { files: ['**/*.{ts,mts,cts}'], extends: [ts.configs.strict] },
   {
     files: ['lib/**/*.ts'],

@@ -1,0 +1,14 @@
+import { File } from 'h5lens';
+
+const file = File.open('flow.h5');
+const result = file.dataset('u').readSync();
+
+export const values: Float32Array | undefined =
+  result.dtype === 'float32' ? result.values : undefined;
+
+// @ts-expect-error magnitude has not been imported
+file.magnitude(['u', 'v']);
+// @ts-expect-error nor has units
+file.dataset('u').toUnits('km/h');
+// @ts-expect-error there is no such mode
+File.open('flow.h5', 'rw');
