@@ -63,7 +63,9 @@ function settings(sanitizer) {
   };
 }
 
-const quoted = (word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : JSON.stringify(word));
+// Single quotes, because gyp escapes double ones on their way into the makefile.
+const quoted = (word) =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 const FORMATS = {
   cmake: (words) => words.join(';'),
