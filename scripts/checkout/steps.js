@@ -15,7 +15,7 @@ function installWithApt(packages) {
   const [program, ...apt] = [...sudo, 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq'];
   const attempt = (...args) => {
     try {
-      run(program, [...apt, ...args]);
+      run(program, [...apt, ...args], { stdio: ['inherit', 'ignore', 'inherit'] });
     } catch (error) {
       say(error.message);
     }
