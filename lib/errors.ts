@@ -52,3 +52,33 @@ export function invalid(expected: string, parameter: string, received: unknown):
     `Expected ${expected} for ${parameter}, but received ${show(received)}.`,
   );
 }
+
+/** Refuses what is no options object, and any key outside `known`, which is most often a typo. */
+export function checkOptions(options: unknown, known: readonly string[], call: string): void {
+  if (options === undefined) return;
+  if (!isRecord(options)) throw invalid('an object', `the options of ${call}`, options);
+  for (const key of Object.keys(options)) {
+    if (known.includes(key)) continue;
+    throw new H5LensError(
+      'ERR_INVALID_ARGUMENT',
+      `${call} has no option ${show(key)}. Its options are ${known.join(', ')}.`,
+    );
+  }
+}
+
+/** Whether this is a plain object, from whichever realm. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Runs `action`, and puts `context` before the message of an {@link H5LensError} from it. */
+export function explain<T>(context: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof H5LensError)) throw error;
+    throw new H5LensError(error.code, `${context}: ${error.message}`, { cause: error });
+  }
+}

@@ -64,7 +64,16 @@ Napi::Value findRange(const Args& args) {
   withCoordinate(args[0], [&](auto& node, Task& task) {
     found = engine::findRange(node, order, ends[0], ends[1], includeHigh, task);
   });
-  return fromList(args.Env(), Shape{found[0], found.count()});
+  if (found.step() == 0) {
+    Shape list(found.count());
+    for (int64_t i = 0; i < found.count(); i++) list[i] = found[i];
+    return fromList(args.Env(), list);
+  }
+  auto range = Napi::Object::New(args.Env());
+  range.Set("start", found[0]);
+  range.Set("count", found.count());
+  range.Set("step", found.step());
+  return range;
 }
 
 Napi::Value encode(const Args& args) {

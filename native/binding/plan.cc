@@ -8,7 +8,15 @@ namespace h5lens::binding {
 using engine::Claim;
 using engine::NodePtr;
 
-NodePtr PlanReader::node(Napi::Value value) {
+NodePtr PlanReader::node(Napi::Value expr) {
+  // Nodes are built and run by recursion, which must not exhaust any thread's stack.
+  engine::require(++depth_ <= 256, "it chains more than 256 steps");
+  NodePtr made = build(expr);
+  depth_--;
+  return made;
+}
+
+NodePtr PlanReader::build(Napi::Value value) {
   enum class Op { Select, Stored, Map, Memory, Magnitude, Concat, Reduce };
   const Napi::Object expr = toObject(value);
   const auto dtype = [&] { return toDType(expr.Get("dtype")); };

@@ -18,10 +18,12 @@ class PlanReader {
   std::vector<engine::Claim> claims;
 
  private:
+  engine::NodePtr build(Napi::Value value);
   engine::NodePtr stored(Napi::Object expr);
   std::vector<engine::NodePtr> nodes(Napi::Value exprs);
 
   std::shared_ptr<engine::FileShelf> shelf_;
+  int depth_ = 0;
 };
 
 engine::Statistic toStatistic(Napi::Value value);

@@ -145,11 +145,17 @@ std::vector<Match> findLabels(const Node& coordinate, Order order, const std::ve
 
 Indexer findRange(const Node& coordinate, Order order, const Label& low, const Label& high,
                   bool includeHigh, Task& task) {
-  require(coordinate.shape.size() == 1 && order != Order::Unsorted, "a range needs a sorted axis");
+  require(coordinate.shape.size() == 1, "a coordinate has more than one axis");
   Ranked values(coordinate, order, task);
   const int64_t first = values.countBelow(values.snap(low), false);
   const int64_t end = std::max(first, values.countBelow(values.snap(high), includeHigh));
-  return {order == Order::Ascending ? first : values.size() - end, end - first};
+  if (order != Order::Unsorted) {
+    return {order == Order::Ascending ? first : values.size() - end, end - first};
+  }
+  std::vector<int64_t> positions;
+  for (int64_t rank = first; rank < end; rank++) positions.push_back(values.positionOf(rank));
+  std::sort(positions.begin(), positions.end());
+  return Indexer(std::move(positions));
 }
 
 }  // namespace h5lens::engine

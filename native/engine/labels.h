@@ -33,7 +33,7 @@ struct Match {
 std::vector<Match> findLabels(const Node& coordinate, Order order, const std::vector<Label>& labels,
                               Method method, double tolerance, Task& task);
 
-// The positions whose values lie from `low` to `high` on a sorted coordinate.
+// The positions whose values lie from `low` to `high`, rising.
 Indexer findRange(const Node& coordinate, Order order, const Label& low, const Label& high,
                   bool includeHigh, Task& task);
 

@@ -1,0 +1,56 @@
+import { availableParallelism } from 'node:os';
+import { type ErrorCode, H5LensError, invalid } from '../errors';
+import { loadAddon } from './load';
+import type { Addon } from './native';
+
+/** What the addon was built with, and what it runs on. */
+export interface BuildInfo {
+  /** The version of libhdf5, such as `'1.10.8'`. */
+  libhdf5: string;
+  /** The version of libdeflate, or null in a build without it, where gzip runs on one core. */
+  libdeflate: string | null;
+  /** The filters that h5lens decodes itself, on all cores. libhdf5 and its plugins do the rest. */
+  codecs: string[];
+  /** The instruction set of the kernels, such as `'avx2'`. */
+  isa: string;
+  /** How many threads work at once: `H5LENS_THREADS`, or one a core. */
+  threads: number;
+}
+
+let loaded: Addon | undefined;
+
+function cores(): number {
+  const given = process.env.H5LENS_THREADS;
+  if (!given) return availableParallelism();
+  if (!/^[1-9]\d{0,3}$/.test(given)) throw invalid('a positive integer', 'H5LENS_THREADS', given);
+  return Number(given);
+}
+
+/** An error made in native code would fail `instanceof` under Jest, so each is made again here. */
+function guard(call: (...args: unknown[]) => unknown): typeof call {
+  return (...args) => {
+    try {
+      return call(...args);
+    } catch (error) {
+      const { code, message } = error as { code?: string; message: string };
+      throw code?.startsWith('ERR_') ? new H5LensError(code as ErrorCode, message) : error;
+    }
+  };
+}
+
+/** The addon, loaded on first use. */
+export function addon(): Addon {
+  if (loaded) return loaded;
+  const exported = Object.entries(loadAddon() as Record<string, () => unknown>);
+  const guarded = Object.fromEntries(exported.map(([name, call]) => [name, guard(call)]));
+  const ready = guarded as unknown as Addon;
+  ready.configure(cores());
+  return (loaded = ready);
+}
+
+/** Loads the addon and describes it. Throws `ERR_ADDON` if it cannot be loaded. */
+export function buildInfo(): BuildInfo {
+  const { libhdf5, libdeflate, isa, threads } = addon().configure(cores());
+  const codecs = [...(libdeflate ? ['gzip'] : []), 'shuffle', 'fletcher32', 'lzf'];
+  return { libhdf5, libdeflate: libdeflate || null, codecs, isa, threads };
+}

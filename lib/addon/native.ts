@@ -1,0 +1,180 @@
+/** The whole boundary with native/binding. Only plain data crosses it. */
+import type { Expr, Source, Statistic } from '../plan/expr';
+import type { Positions } from '../plan/positions';
+import type { DType, NumericValues, Shape, WritableDType } from '../values/dtype';
+
+declare const opaque: unique symbol;
+export type FileHandle = { readonly [opaque]: 'file' };
+export type JobHandle = { readonly [opaque]: 'job' };
+
+/** Values of any type, laid out field by field. */
+export interface Column {
+  dtype: DType;
+  bytes: ArrayBuffer;
+  texts: (string | null)[];
+  /** Of each variable-length sequence. */
+  lengths: number[];
+  /** Of an array element; for opaque values, their size. */
+  shape: number[];
+  names: string[];
+  parts: Column[];
+}
+
+export interface Link {
+  kind: 'group' | 'dataset' | 'datatype' | 'soft' | 'external';
+  address: number;
+  targetFile: string;
+  targetPath: string;
+}
+
+export interface StoredType {
+  dtype: DType;
+  size: number;
+  /** Finite where the type is narrower than its dtype, as float16 is. */
+  lowest: number;
+  highest: number;
+  epsilon: number;
+  variableLength: boolean;
+  /** The fields of a compound, or the members of an enum. */
+  names: string[];
+  memberValues: number[];
+  description: string;
+}
+
+export interface DatasetInfo {
+  type: StoredType;
+  /** Null for a null dataspace. */
+  shape: number[] | null;
+  /** -1 is unlimited. */
+  maxShape: number[];
+  meaning: string;
+  layout: 'compact' | 'contiguous' | 'chunked' | 'virtual' | 'external';
+  chunks: number[];
+  filters: string[];
+  fillValue: ArrayBuffer;
+}
+
+export interface NewDataset {
+  dtype: WritableDType;
+  shape: Shape;
+  maxShape: Shape;
+  chunks: Shape;
+  shuffle: boolean;
+  /** The level, or -1 for none. */
+  deflate: number;
+  fillValue?: NumericValues;
+}
+
+export interface NewAttribute {
+  dtype: WritableDType;
+  shape: Shape | null;
+  values: NumericValues | readonly string[];
+}
+
+export interface Encoding {
+  scale: number;
+  offset: number;
+  /** NaN is stored as the first. */
+  missing: readonly number[];
+  lowest: number;
+  highest: number;
+}
+
+export interface ReadJob {
+  op: 'read';
+  numbers: { expr: Expr; out: NumericValues }[];
+  /** The job's outcome has one column for each. */
+  records: { source: Source; region: readonly Positions[] }[];
+}
+
+export interface WriteJob {
+  op: 'write';
+  file: FileHandle;
+  parts: { path: string; region: readonly Positions[]; data: Expr | readonly string[] }[];
+  /** If the job fails, these shrink back and the created objects are removed. */
+  grown: { path: string; before: Shape; after: Shape }[];
+  created: string[];
+  /** Whether an exit waits for it instead of cancelling it. */
+  mustFinish: boolean;
+}
+
+/** `settle` ends once the earlier jobs on the handle have. Typed arrays in a job are borrowed. */
+export type JobSpec = ReadJob | WriteJob | { op: 'settle'; file: FileHandle };
+export type Order = 'ascending' | 'descending' | 'unsorted';
+/** Three numbers a label: its nearest double, the rest of a 64-bit integer, and its slack. */
+export type FlatLabels = readonly number[];
+
+export interface Addon {
+  configure(cores: number): { threads: number; libhdf5: string; libdeflate: string; isa: string };
+  removeAtExit(filename: string, remove: boolean): void;
+  openIds(): number;
+
+  openFile(spec: {
+    filename: string;
+    mode: string;
+    locking: boolean;
+    external: boolean;
+  }): FileHandle;
+  openImage(spec: {
+    bytes?: Uint8Array;
+    name: string;
+    writable: boolean;
+    external: boolean;
+  }): FileHandle;
+  closeFile(file: FileHandle): void;
+  flushFile(file: FileHandle): void;
+  fileImage(file: FileHandle): ArrayBuffer;
+  /** Changes whenever the file does. */
+  generation(file: FileHandle): number;
+  hasWriter(file: FileHandle): boolean;
+
+  // Paths are absolute, and lead through hard links alone.
+  findLink(file: FileHandle, path: string): Link | undefined;
+  listLinks(file: FileHandle, path: string): string[];
+  createGroup(file: FileHandle, path: string): void;
+  removeLink(file: FileHandle, path: string): void;
+  describeDataset(file: FileHandle, path: string): DatasetInfo;
+  createDataset(file: FileHandle, path: string, spec: NewDataset): void;
+  resizeDataset(file: FileHandle, path: string, shape: Shape): void;
+  makeScale(file: FileHandle, path: string, name: string): void;
+  attachScale(file: FileHandle, path: string, axis: number, scale: string): void;
+  listAttributes(file: FileHandle, path: string): string[];
+  readAttribute(
+    file: FileHandle,
+    path: string,
+    name: string,
+  ): { shape: number[] | null; column: Column } | undefined;
+  writeAttribute(file: FileHandle, path: string, name: string, value: NewAttribute): void;
+  removeAttribute(file: FileHandle, path: string, name: string): boolean;
+
+  run(job: JobSpec & { threads: number }): Column[];
+  start(
+    job: JobSpec & { threads: number },
+    reportProgress: boolean,
+    listener: (ended: boolean) => void,
+  ): JobHandle;
+  cancel(job: JobHandle): void;
+  wait(job: JobHandle, milliseconds: number): boolean;
+  progress(job: JobHandle): [done: number, total: number];
+  outcome(job: JobHandle): Column[];
+
+  orderOf(coordinate: Expr): Order;
+  findLabels(
+    coordinate: Expr,
+    order: Order,
+    labels: FlatLabels,
+    method: 'exact' | 'nearest' | 'pad' | 'backfill',
+    tolerance: number,
+  ): { positions: number[]; neighbours?: number[] }[];
+  findRange(coordinate: Expr, order: Order, ends: FlatLabels, includeHigh: boolean): Positions;
+  /** The index of the first value that does not fit, or -1. */
+  encode(from: NumericValues, to: NumericValues, encoding: Encoding): number;
+  compare(
+    actual: NumericValues,
+    expected: NumericValues,
+    relative: number,
+    absolute: number,
+  ): { count: number; worst: number };
+  /** Merges a later partial reduction into `total`; without one, leaves the results at its start. */
+  mergeStates(statistic: Statistic, total: Float64Array, later?: Float64Array): void;
+}

@@ -1,0 +1,12 @@
+/** Members that h5lens's own classes share. As symbols they take no name from an accessor. */
+
+/** The labelled arrays behind a view, vector or result. */
+export const PARTS = Symbol('parts');
+/** Makes the object that a selection returns. */
+export const SELECTED = Symbol('selected');
+/** Makes the result of a read. */
+export const RESULT = Symbol('result');
+/** The open file that a group or dataset was reached through. */
+export const OWNER = Symbol('owner');
+/** Whether the parts are those of a vector or bundle, which has any number of them. */
+export const PLURAL = Symbol('plural');

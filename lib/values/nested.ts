@@ -1,0 +1,83 @@
+/** Flat values as the plain JavaScript values that people work with. */
+import type { Column } from '../addon/native';
+import {
+  countOf,
+  type DType,
+  fromBytes,
+  isNumeric,
+  type Shape,
+  type Value,
+  type Values,
+} from './dtype';
+
+export function toPlainList(dtype: DType, values: Values): Value[] {
+  const list = Array.from(values as ArrayLike<Value>);
+  return dtype === 'bool' ? list.map(Boolean) : list;
+}
+
+export function nest(flat: readonly Value[], shape: Shape, start = 0): Value {
+  if (shape.length === 0) return flat[start];
+  if (shape.length === 1) return flat.slice(start, start + shape[0]);
+  const inner = shape.slice(1);
+  const stride = countOf(inner);
+  return Array.from({ length: shape[0] }, (_, i) => nest(flat, inner, start + i * stride));
+}
+
+export function columnValues(column: Column): Value[] {
+  const { dtype, shape } = column;
+  const bytes = new Uint8Array(column.bytes);
+  if (isNumeric(dtype)) return toPlainList(dtype, fromBytes(dtype, bytes));
+  const parts = column.parts.map(columnValues);
+  const repeat = (length: number, make: (i: number) => Value): Value[] =>
+    Array.from({ length }, (_, i) => make(i));
+  switch (dtype) {
+    case 'complex64':
+    case 'complex128':
+      return parts[0].map((re, i) => ({ re, im: parts[1][i] }));
+    case 'compound':
+      return repeat(parts[0]?.length ?? 0, (i) =>
+        Object.fromEntries(column.names.map((name, field) => [name, parts[field][i]])),
+      );
+    case 'array': {
+      const size = countOf(shape);
+      return repeat(parts[0].length / size, (i) => nest(parts[0], shape, i * size));
+    }
+    case 'vlen': {
+      let end = 0;
+      return Array.from(column.lengths, (length) => parts[0].slice(end, (end += length)));
+    }
+    case 'opaque':
+      return repeat(bytes.length / shape[0], (i) => bytes.slice(i * shape[0], (i + 1) * shape[0]));
+    default:
+      return [...column.texts];
+  }
+}
+
+/** A 64-bit integer as a number, where that loses nothing. */
+export function narrowInteger(value: Value): Value {
+  return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+export function mapLeaves(value: Value, change: (leaf: Value) => Value): Value {
+  if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change));
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value))
+    return change(value);
+  if (typeof (value as { getTime?: unknown }).getTime === 'function') return change(value);
+  const fields = Object.entries(value as Record<string, Value>);
+  return Object.fromEntries(fields.map(([name, field]) => [name, mapLeaves(field, change)]));
+}
+
+export function cloneValue(value: Value): Value {
+  return mapLeaves(value, (leaf) => (ArrayBuffer.isView(leaf) ? leaf.slice() : leaf));
+}
+
+/** JSON has no NaN, infinity or bigint: they become null, text, and a number or else text. */
+export function toJsonValue(value: Value): Value {
+  return mapLeaves(value, (leaf) => {
+    if (ArrayBuffer.isView(leaf)) return Array.from(leaf, toJsonValue);
+    const plain = narrowInteger(leaf);
+    if (Number.isNaN(plain)) return null;
+    const unfit = typeof plain === 'bigint' || plain === Infinity || plain === -Infinity;
+    return unfit ? String(plain) : plain;
+  });
+}
