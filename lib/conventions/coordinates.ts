@@ -1,0 +1,116 @@
+/** A dataset with its axes and coordinates. */
+import { isDeadEnd, tryLocate } from '../file/links';
+import { absolutePath, lineage, parentPath } from '../file/paths';
+import type { Coord, Labelled } from '../labelled/labelled';
+import { axesOf, type Axis, followsNetcdf, freeName } from './dimensions';
+import { Header } from './header';
+import { COORDINATE_LISTS, variableOf } from './variable';
+
+/** A dataset that labels some axes of another. */
+interface StoredCoord {
+  readonly name: string;
+  readonly header: Header;
+  readonly axes: readonly number[];
+}
+
+/** CF separates names by blanks. h5rdmtoolbox stores a list, or one as JSON text. */
+function listedNames(header: Header): string[] {
+  return COORDINATE_LISTS.flatMap((list) =>
+    header.elements(list).flatMap((text) => {
+      if (typeof text !== 'string') return [];
+      if (/^\s*\[/.test(text))
+        return Array.from(text.matchAll(/["']([^"']+)["']/g), (match) => match[1]);
+      return list === 'COORDINATES' || find(header, text) ? [text] : text.split(/[\s,]+/);
+    }),
+  ).filter(Boolean);
+}
+
+/** As in CF, a bare name is looked for in the dataset's group and then in each group above it. */
+function find({ file, path }: Header, name: string): Header | undefined {
+  if (name === '' || name.includes('\0')) return undefined;
+  for (const group of lineage(parentPath(path))) {
+    const found = tryLocate(file, absolutePath(group, name));
+    if (!isDeadEnd(found) && found.kind === 'dataset') return Header.of(found.file, found.path);
+  }
+  return undefined;
+}
+
+/** The owner's axes that a listed coordinate spans: by their scales, or without any, by length. */
+function matchAxes(owner: readonly Axis[], own: readonly Axis[]): number[] | undefined {
+  const taken: number[] = [];
+  const sameShape =
+    own.length === owner.length && own.every(({ length }, axis) => length === owner[axis].length);
+  for (const [index, { scales, length, name }] of own.entries()) {
+    const free = [...owner.keys()].filter(
+      (axis) => !taken.includes(axis) && owner[axis].length === length,
+    );
+    const shared = free.find((axis) =>
+      scales.length > 0
+        ? owner[axis].scales.some(({ path }) => path === scales[0].path)
+        : owner[axis].name === name && !/^dim_\d+$/.test(name),
+    );
+    // A scale that names another dimension is not guessed to lie along one of these.
+    const open = free.filter((axis) => scales.length === 0 || owner[axis].scales.length === 0);
+    const axis =
+      shared ?? (sameShape && open.includes(index) ? index : open.length === 1 ? open[0] : -1);
+    if (axis < 0) return undefined;
+    taken.push(axis);
+  }
+  return taken;
+}
+
+/** The datasets that the attributes list as coordinates. */
+export function listedCoords(header: Header): Header[] {
+  return listedNames(header).flatMap((name) => {
+    const found = header.tolerate(() => find(header, name));
+    if (!found)
+      header.file.warn(`${header.subject} lists the coordinate ${name}, which does not exist.`);
+    return found && !found.isDimensionOnly ? [found] : [];
+  });
+}
+
+function storedCoordsOf(header: Header): StoredCoord[] {
+  const axes = axesOf(header);
+  const coords: StoredCoord[] = [];
+  const add = (source: Header, spanned: number[], wanted: string): void => {
+    const name = freeName(wanted, (candidate) => coords.some((coord) => coord.name === candidate));
+    coords.push({ name, header: source, axes: spanned });
+  };
+  axes.forEach(({ scales, name }, axis) =>
+    scales.forEach((scale, place) => {
+      if (scale.isDimensionOnly || scale.shape.length !== 1) return;
+      add(scale, [axis], place === 0 ? name : scale.name);
+    }),
+  );
+  for (const found of listedCoords(header)) {
+    if (coords.some((coord) => coord.header.subject === found.subject)) continue;
+    // CF lets a variable list coordinates on other dimensions, which cannot label it.
+    const spanned = header.tolerate(() => matchAxes(axes, axesOf(found)));
+    if (spanned) add(found, spanned, found.name);
+  }
+  return coords;
+}
+
+export function labelledOf(header: Header): Labelled {
+  return header.file.memo(`labelled ${header.path}`, () => {
+    const axes = axesOf(header);
+    const shape = axes.map(({ length }) => length);
+    const coords = storedCoordsOf(header).flatMap(
+      ({ name, header: source, axes: spanned }): Coord[] => {
+        const lengths = spanned.map((axis) => shape[axis]);
+        const { decoding, expr, units, attrs, rounding } = variableOf(
+          source,
+          lengths,
+          followsNetcdf(source),
+        );
+        const fault =
+          decoding?.fault ??
+          (expr.dtype === 'unsupported' && `The type of ${source.subject} is not supported.`);
+        if (fault) header.file.warn(`${fault} As a coordinate it is left out.`);
+        return fault ? [] : [{ name, expr, units, attrs, rounding, axes: spanned }];
+      },
+    );
+    const variable = variableOf(header, shape, followsNetcdf(header));
+    return { ...variable, dims: axes.map(({ name }) => name), coords, subject: header.subject };
+  });
+}

@@ -1,0 +1,140 @@
+import { addon } from '../addon';
+import type { DatasetInfo } from '../addon/native';
+import { H5LensError } from '../errors';
+import type { OpenFile } from '../file/open-file';
+import { baseName } from '../file/paths';
+import type { Attrs } from '../labelled/labelled';
+import type { DType, Value } from '../values/dtype';
+import { columnValues, mapLeaves, narrowInteger, nest } from '../values/nested';
+import { DIMENSION_ONLY, NETCDF_ATTRIBUTES, visibleName } from './netcdf';
+
+export interface Attribute {
+  readonly dtype: DType;
+  readonly flat: readonly Value[];
+  /** As users see it: one element is a scalar, and a 64-bit integer a number where it fits. */
+  readonly value: Value;
+}
+
+/** The bookkeeping of dimension scales and netCDF, which shows as `dims` and `coords` instead. */
+export const STRUCTURAL = [
+  'DIMENSION_LIST',
+  'DIMENSION_LABELS',
+  'REFERENCE_LIST',
+  ...NETCDF_ATTRIBUTES,
+];
+
+/** The metadata of one object as it stands now, each piece read on first use. */
+export class Header {
+  private readonly attributes = new Map<string, Attribute | undefined>();
+  private described?: DatasetInfo;
+  private listed?: string[];
+
+  private constructor(
+    readonly file: OpenFile,
+    readonly path: string,
+  ) {}
+
+  /** `path` leads through hard links alone. */
+  static of(file: OpenFile, path: string): Header {
+    return file.memo(`header ${path}`, () => new Header(file, path));
+  }
+
+  get name(): string {
+    return visibleName(baseName(this.path));
+  }
+
+  get subject(): string {
+    return this.file.subject(this.path);
+  }
+
+  /** Of a dataset. */
+  get info(): DatasetInfo {
+    return (this.described ??= addon().describeDataset(this.file.handle, this.path));
+  }
+
+  /** Of a dataset. A null dataspace counts as an empty list. */
+  get shape(): number[] {
+    return [...(this.info.shape ?? [0])];
+  }
+
+  private get allNames(): string[] {
+    return (this.listed ??= [...addon().listAttributes(this.file.handle, this.path)]);
+  }
+
+  /** Any attribute, hidden or not. Throws if that one cannot be read. */
+  attribute(name: string): Attribute | undefined {
+    if (this.attributes.has(name) || this.listed?.includes(name) === false)
+      return this.attributes.get(name);
+    const stored = addon().readAttribute(this.file.handle, this.path, name);
+    let attribute: Attribute | undefined;
+    if (stored) {
+      const { dtype } = stored.column;
+      const flat = columnValues(stored.column).map((item) => mapLeaves(item, narrowInteger));
+      // netCDF stores empty text with a null dataspace.
+      const nothing = dtype === 'string' ? '' : null;
+      const value = !stored.shape
+        ? nothing
+        : flat.length === 1
+          ? flat[0]
+          : nest(flat, stored.shape);
+      attribute = { dtype, flat, value };
+    }
+    this.attributes.set(name, attribute);
+    return attribute;
+  }
+
+  /** The elements of an attribute; none if it is absent, or with a warning if it cannot be read. */
+  elements(name: string): readonly Value[] {
+    return this.tolerate(() => this.attribute(name))?.flat ?? [];
+  }
+
+  has(name: string): boolean {
+    return this.allNames.includes(name);
+  }
+
+  get isScale(): boolean {
+    return this.elements('CLASS')[0] === 'DIMENSION_SCALE';
+  }
+
+  /** Whether it is a scale that names an axis and holds no values. */
+  get isDimensionOnly(): boolean {
+    const [name] = this.elements('NAME');
+    return typeof name === 'string' && name.includes(DIMENSION_ONLY);
+  }
+
+  /** Whether netCDF wrote it or its file. */
+  get isNetcdf(): boolean {
+    const marked = (header: Header): boolean => NETCDF_ATTRIBUTES.some((name) => header.has(name));
+    return marked(this) || marked(Header.of(this.file, '/'));
+  }
+
+  isHidden(name: string): boolean {
+    return STRUCTURAL.includes(name) || ((name === 'CLASS' || name === 'NAME') && this.isScale);
+  }
+
+  visibleNames(): string[] {
+    return this.allNames.filter((name) => !this.isHidden(name));
+  }
+
+  /** Leaves out, with a warning, an attribute that cannot be read. */
+  visibleAttrs(): Attrs {
+    return Object.fromEntries(
+      this.visibleNames().flatMap((name) => {
+        const attribute = this.tolerate(() => this.attribute(name));
+        return attribute ? [[name, attribute.value]] : [];
+      }),
+    );
+  }
+
+  /** Turns damage that need not stop a read into a warning. */
+  tolerate<T>(action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof H5LensError) || ['ERR_CLOSED', 'ERR_IO'].includes(error.code))
+        throw error;
+      this.file.warn(`${error.message} It is left out.`);
+      return undefined;
+    }
+  }
+}

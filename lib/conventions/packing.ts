@@ -1,0 +1,126 @@
+/** CF's masking and packing: what a dataset's attributes say about its stored numbers. */
+import { H5LensError, show } from '../errors';
+import {
+  type FloatDType,
+  isFloat,
+  isNumeric,
+  type NumericDType,
+  sizeOf,
+  type Value,
+} from '../values/dtype';
+import type { Header } from './header';
+
+export const PACKING_NAMES = [
+  '_Unsigned',
+  '_FillValue',
+  'missing_value',
+  'scale_factor',
+  'add_offset',
+];
+
+export interface Packing {
+  /** The stored type, with the sign that `_Unsigned` gives it. */
+  readonly dtype: NumericDType;
+  readonly missing: readonly number[];
+  readonly scale: number;
+  readonly offset: number;
+  /** The type of the decoded values, or undefined where integers stay integers. */
+  readonly decoded: FloatDType | undefined;
+}
+
+const NUMBER_TEXT = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:[ed]([+-]?\d+))?(?:[fdlsb]|ll|u[lsb]?)?$/i;
+
+/** Text is read as CDL and Fortran write numbers: `-1.e+34f`, `1d-3`, `-999s`. */
+function toNumber(value: Value): number | undefined {
+  if (typeof value === 'number' || typeof value === 'bigint') return Number(value);
+  if (typeof value !== 'string') return undefined;
+  const text = value.trim();
+  if (/^[+-]?nanf?$/i.test(text)) return NaN;
+  if (/^[+-]?inf(inity)?f?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
+  const [, digits, exponent = '0'] = NUMBER_TEXT.exec(text) ?? [];
+  return digits === undefined ? undefined : Number(`${digits}e${exponent}`);
+}
+
+/** The shortest decimal that a float32 stands for: what its writer typed. */
+function asTyped(single: number): number {
+  for (let digits = 1; digits < 9; digits++) {
+    const decimal = Number(single.toPrecision(digits));
+    if (Math.fround(decimal) === single) return decimal;
+  }
+  return single;
+}
+
+function withSign(header: Header, stored: NumericDType): NumericDType {
+  const flag = header.attribute('_Unsigned')?.value;
+  const text = typeof flag === 'object' ? '' : String(flag).trim().toLowerCase();
+  if (stored.startsWith('int') && (text === 'true' || text === '1'))
+    return `u${stored}` as NumericDType;
+  return stored.startsWith('uint') && text === 'false' ? (stored.slice(1) as NumericDType) : stored;
+}
+
+/** Rounds to a float type narrower than float32, whose precision is `epsilon`. */
+function roundTo(value: number, epsilon: number): number {
+  const unit = 2 ** Math.floor(Math.log2(Math.abs(value))) * epsilon;
+  return unit > 0 && unit < Infinity ? Math.round(value / unit) * unit : value;
+}
+
+/** The stored values that an attribute marks as missing, whatever type it was written in. */
+function missingValues(header: Header, name: string, dtype: NumericDType): number[] {
+  const attribute = header.attribute(name);
+  const { epsilon, dtype: stored } = header.info.type;
+  return (attribute?.flat ?? []).flatMap((element) => {
+    const value = toNumber(element);
+    if (value === undefined) {
+      if (element !== '')
+        header.file.warn(
+          `${name} of ${header.subject} is ${show(element)}, not a number, and masks nothing.`,
+        );
+      return [];
+    }
+    if (Number.isNaN(value)) return [];
+    if (dtype === 'float32')
+      return [epsilon > 2 ** -23 ? roundTo(value, epsilon) : Math.fround(value)];
+    if (dtype === 'float64')
+      return attribute?.dtype === 'float32' ? [value, asTyped(value)] : [value];
+    if (dtype === stored || !Number.isInteger(value)) return [value];
+    const bits = 8 * sizeOf(dtype);
+    const wrapped = BigInt[dtype.startsWith('u') ? 'asUintN' : 'asIntN'](bits, BigInt(value));
+    return [Math.abs(value) < 2 ** bits ? Number(wrapped) : value];
+  });
+}
+
+function packingNumber(header: Header, name: string): number | undefined {
+  const attribute = header.attribute(name);
+  if (!attribute) return undefined;
+  const [first, ...others] = attribute.flat.map(toNumber);
+  const usable =
+    first !== undefined && Number.isFinite(first) && !(name === 'scale_factor' && first === 0);
+  if (usable && others.every((other) => other === first)) return first;
+  throw new H5LensError(
+    'ERR_UNSUPPORTED',
+    `Its ${name} is ${show(attribute.value)}, not one usable number.`,
+  );
+}
+
+/** Undefined for a type that is never decoded. Throws if the attributes cannot be applied. */
+export function packingOf(header: Header): Packing | undefined {
+  const stored = header.info.type.dtype;
+  if (!isNumeric(stored) || stored === 'bool') return undefined;
+  const dtype = withSign(header, stored);
+  const missing = ['_FillValue', 'missing_value'].flatMap((name) =>
+    missingValues(header, name, dtype),
+  );
+  const [scale, offset] = ['scale_factor', 'add_offset'].map((name) => packingNumber(header, name));
+  const precise = ['scale_factor', 'add_offset'].some((name) =>
+    ['float64', 'string'].includes(header.attribute(name)?.dtype ?? ''),
+  );
+  const narrow = dtype === 'float32' || sizeOf(dtype) <= 2;
+  const plain = missing.length === 0 && scale === undefined && offset === undefined;
+  return {
+    dtype,
+    missing: [...new Set(missing)],
+    scale: scale ?? 1,
+    offset: offset ?? 0,
+    decoded: plain && !isFloat(dtype) ? undefined : narrow && !precise ? 'float32' : 'float64',
+  };
+}

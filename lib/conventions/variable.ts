@@ -1,0 +1,133 @@
+/** One dataset as a decoded variable, apart from its axes. */
+import { H5LensError } from '../errors';
+import { RANGE_NAMES, unitsOf, withoutAttrs } from '../labelled/attrs';
+import type { Decoding, Variable } from '../labelled/labelled';
+import { concat, type Expr, map, memory, type Source } from '../plan/expr';
+import {
+  allocate,
+  countOf,
+  type DType,
+  isFloat,
+  isNumeric,
+  type NumericDType,
+  type NumericValues,
+  sameShape,
+  type Shape,
+  type Value,
+} from '../values/dtype';
+import type { Header } from './header';
+import { DEFAULT_FILLS } from './netcdf';
+import { PACKING_NAMES, type Packing, packingOf } from './packing';
+
+export const COORDINATE_LISTS = ['coordinates', 'COORDINATES'];
+
+export interface Decoded extends Variable {
+  readonly decoding?: Decoding;
+}
+
+function sourceOf(header: Header): Source {
+  const { meaning, chunks, filters, type } = header.info;
+  const { file: origin, path, shape } = header;
+  return {
+    origin,
+    path,
+    meaning,
+    shape,
+    chunks: [...chunks],
+    filtered: filters.length > 0,
+    elementSize: type.size,
+  };
+}
+
+function paddingOf(header: Header, dtype: NumericDType): NumericValues {
+  const [given] = header.elements('_FillValue');
+  const padding = allocate(dtype, 1);
+  const big = padding instanceof BigInt64Array || padding instanceof BigUint64Array;
+  const usable =
+    typeof given === 'bigint' || (typeof given === 'number' && (!big || Number.isInteger(given)));
+  const fill = usable ? given : DEFAULT_FILLS[header.info.type.dtype as NumericDType];
+  padding[0] = big ? BigInt(fill) : Number(fill);
+  return padding;
+}
+
+/** `shape` exceeds the stored one where a netCDF variable is shorter than its unlimited dimension. */
+function storedExpr(header: Header, dtype: DType, shape: Shape): Expr {
+  if (!header.info.shape) return memory(dtype, shape, isNumeric(dtype) ? allocate(dtype, 0) : []);
+  const source = sourceOf(header);
+  const stored: Expr = { op: 'stored', dtype, shape: source.shape, source };
+  if (sameShape(shape, source.shape)) return stored;
+  if (isNumeric(dtype)) return { ...stored, shape, padding: paddingOf(header, dtype) };
+  const [fill = dtype === 'string' ? '' : null] = header.elements('_FillValue');
+  return shape.reduce((expr: Expr, length, axis) => {
+    const gap = expr.shape.with(axis, length - expr.shape[axis]);
+    const padding = memory(dtype, gap, new Array<Value>(countOf(gap)).fill(fill));
+    return gap[axis] > 0 ? concat([expr, padding], axis, false) : expr;
+  }, stored);
+}
+
+function decode(
+  header: Header,
+  packing: Packing,
+  shape: Shape,
+  netcdf: boolean,
+): Pick<Variable, 'expr' | 'rounding'> {
+  const { dtype, scale, offset, decoded } = packing;
+  const stored = storedExpr(header, dtype, shape);
+  const fillsByDefault = netcdf && isFloat(dtype) && !header.has('_FillValue');
+  const missing = fillsByDefault
+    ? [...packing.missing, Number(DEFAULT_FILLS[dtype])]
+    : packing.missing;
+  const expr = decoded ? map(stored, decoded, { missing, scale, offset }) : stored;
+  // Packing attributes are often float32, and a float narrower than its dtype rounds more than that.
+  const { epsilon } = header.info.type;
+  const packed = scale !== 1 || offset !== 0;
+  const single =
+    dtype === 'float32' ||
+    ['scale_factor', 'add_offset'].some((name) => header.attribute(name)?.dtype === 'float32');
+  const relative =
+    epsilon > 2 ** -23 ? epsilon / 2 : !packed ? 0 : single ? 2 ** -24 : Number.EPSILON;
+  return {
+    expr,
+    rounding: relative > 0 ? { relative, absolute: 2 * relative * Math.abs(offset) } : undefined,
+  };
+}
+
+function describe(header: Header, shape: Shape, netcdf: boolean): Decoded {
+  const all = withoutAttrs(header.visibleAttrs(), COORDINATE_LISTS);
+  const storedDtype = header.info.type.dtype;
+  const raw = { name: header.name, units: unitsOf(all), attrs: all };
+  let packing: Packing | undefined;
+  try {
+    packing = packingOf(header);
+  } catch (error) {
+    if (!(error instanceof H5LensError)) throw error;
+    const fault = `Cannot decode ${header.subject}: ${error.message} Read it with { decode: false }.`;
+    return {
+      ...raw,
+      expr: storedExpr(header, storedDtype, shape),
+      decoding: { storedDtype, attrs: {}, fault },
+    };
+  }
+  if (!packing) return { ...raw, expr: storedExpr(header, storedDtype, shape) };
+
+  const { expr, rounding } = decode(header, packing, shape, netcdf);
+  const moved = packing.scale !== 1 || packing.offset !== 0 || packing.dtype !== storedDtype;
+  const stale = [...PACKING_NAMES, ...(moved ? RANGE_NAMES : [])].filter((name) =>
+    Object.hasOwn(all, name),
+  );
+  if (stale.length === 0 && expr.op !== 'map') return { ...raw, expr, rounding };
+  const dropped = Object.fromEntries(stale.map((name) => [name, all[name]]));
+  return {
+    ...raw,
+    expr,
+    rounding,
+    attrs: withoutAttrs(all, stale),
+    decoding: { storedDtype, attrs: dropped },
+  };
+}
+
+/** Datasets that share a coordinate get the very same expression for it, and so compare at no cost. */
+export function variableOf(header: Header, shape: Shape, netcdf: boolean): Decoded {
+  const key = `variable ${String(shape)} ${netcdf} ${header.path}`;
+  return header.file.memo(key, () => describe(header, shape, netcdf));
+}

@@ -1,0 +1,77 @@
+import { addon } from '../addon';
+import type { Header } from '../conventions/header';
+import { cloneAttrs } from '../labelled/attrs';
+import type { Attrs } from '../labelled/labelled';
+import type { Value } from '../values/dtype';
+import { checkText } from '../values/input';
+import { cloneValue } from '../values/nested';
+import { type AttributeInput, checkAttributeName, encodeAttribute } from '../write/attribute';
+
+/** Attributes that can be read. */
+export interface ReadonlyAttributes {
+  /** The value, or undefined. One element reads as a scalar, and more as nested arrays. */
+  get(name: string): Value | undefined;
+  has(name: string): boolean;
+  /** In the order of creation where the file keeps it, else by name. */
+  keys(): string[];
+  /** All of them. One that cannot be read is left out with a warning, where `get` would throw. */
+  toObject(): Attrs;
+}
+
+/** The attributes of a group or dataset, as they stand in the file. */
+export interface Attributes extends ReadonlyAttributes {
+  /** Adds or replaces one. If that fails, the old value stays. */
+  set(name: string, value: AttributeInput): void;
+  /** Returns whether there was one. */
+  delete(name: string): boolean;
+}
+
+export class StoredAttributes implements Attributes {
+  readonly #header: () => Header;
+  readonly #ofDataset: boolean;
+
+  constructor(header: () => Header, ofDataset: boolean) {
+    this.#header = header;
+    this.#ofDataset = ofDataset;
+  }
+
+  get(name: string): Value | undefined {
+    const header = this.#header();
+    if (checkText(name, 'the name of an attribute') === '' || header.isHidden(name))
+      return undefined;
+    const attribute = header.attribute(name);
+    return attribute && cloneValue(attribute.value);
+  }
+
+  has(name: string): boolean {
+    const header = this.#header();
+    return header.has(checkText(name, 'the name of an attribute')) && !header.isHidden(name);
+  }
+
+  keys(): string[] {
+    return this.#header().visibleNames();
+  }
+
+  toObject(): Attrs {
+    return cloneAttrs(this.#header().visibleAttrs());
+  }
+
+  set(name: string, value: AttributeInput): void {
+    const header = this.#header();
+    const { file, path, subject } = header;
+    file.requireWritable('set an attribute of', path);
+    checkAttributeName(name, header.isScale);
+    const dtype = this.#ofDataset ? header.info.type.dtype : undefined;
+    addon().writeAttribute(file.handle, path, name, encodeAttribute(name, value, subject, dtype));
+  }
+
+  delete(name: string): boolean {
+    const { file, path } = this.#header();
+    file.requireWritable('delete an attribute of', path);
+    return this.has(name) && addon().removeAttribute(file.handle, path, name);
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): Attrs {
+    return this.toObject();
+  }
+}

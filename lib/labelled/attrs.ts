@@ -1,0 +1,69 @@
+/** Keeps attributes true as steps change the values that they describe. */
+import { isRecord } from '../errors';
+import type { Value } from '../values/dtype';
+import { cloneValue } from '../values/nested';
+import type { Attrs } from './labelled';
+
+/** In order of precedence. */
+export const UNIT_NAMES = ['units', 'Units', 'unit', 'UNITS'];
+export const RANGE_NAMES = ['valid_min', 'valid_max', 'valid_range', 'actual_range'];
+/** What holds for the stored numbers, and for no others. */
+export const NUMBER_NAMES = [...RANGE_NAMES, 'flag_values', 'flag_masks', 'flag_meanings'];
+
+/** h5rdmtoolbox keeps IRIs as JSON text, by the name of the attribute that they belong to. */
+function withoutIris(text: Value, names: readonly string[]): Value | undefined {
+  let iris: unknown;
+  try {
+    iris = JSON.parse(text as string);
+  } catch {
+    return text;
+  }
+  if (!isRecord(iris) || !names.some((name) => Object.hasOwn(iris, name))) return text;
+  const left = Object.entries(iris).filter(([name]) => !names.includes(name));
+  return left.length > 0 ? JSON.stringify(Object.fromEntries(left)) : undefined;
+}
+
+function drop(attrs: Attrs, gone: readonly string[], changed: readonly string[]): Attrs {
+  const entries = Object.entries(attrs).flatMap(([name, value]): [string, Value][] => {
+    if (gone.includes(name)) return [];
+    const left =
+      name === 'RDF_OBJECT'
+        ? withoutIris(value, [...gone, ...changed])
+        : name === 'RDF_PREDICATE'
+          ? withoutIris(value, gone)
+          : value;
+    return left === undefined ? [] : [[name, left]];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function withoutAttrs(attrs: Attrs, names: readonly string[]): Attrs {
+  return drop(attrs, names, []);
+}
+
+export function withUnitsAttr(attrs: Attrs, units: string | undefined): Attrs {
+  if (units === undefined) return withoutAttrs(attrs, UNIT_NAMES);
+  return attrs.units === units ? attrs : { ...drop(attrs, UNIT_NAMES.slice(1), ['units']), units };
+}
+
+export function unitsOf(attrs: Attrs): string | undefined {
+  for (const name of UNIT_NAMES) {
+    const units = attrs[name];
+    if (typeof units === 'string') return units.trim();
+    // Some writers store the units of a pure number as the number 1.
+    if (typeof units === 'number') return String(units);
+  }
+  return undefined;
+}
+
+export function calendarOf(attrs: Attrs): string | undefined {
+  return typeof attrs.calendar === 'string' ? attrs.calendar : undefined;
+}
+
+export function cloneAttrs(attrs: Attrs): Attrs {
+  const copy = { ...attrs };
+  for (const name in copy) {
+    if (typeof copy[name] === 'object') copy[name] = cloneValue(copy[name]);
+  }
+  return copy;
+}

@@ -1,0 +1,146 @@
+/** The rules of `concat`. */
+import { isDeepStrictEqual } from 'node:util';
+import { show } from '../errors';
+import { load } from '../plan/evaluate';
+import { concat, map } from '../plan/expr';
+import { repeat } from '../plan/select';
+import { isTimeUnits } from '../time';
+import { isNumeric, sameShape, showShape } from '../values/dtype';
+import { calendarDifference, difference, misaligned } from './align';
+import { consume, conversionTo, roundingAfter } from './arithmetic';
+import { NUMBER_NAMES, withoutAttrs, withUnitsAttr } from './attrs';
+import { axisOf, type Coord, type Labelled, type Variable } from './labelled';
+
+/** Joins the data of the parts, or one coordinate of theirs, in the units of the first. */
+function joinVariables(
+  owners: readonly Labelled[],
+  variables: readonly Variable[],
+  axis: number,
+  stack: boolean,
+): Variable {
+  const [first] = variables;
+  const numeric = isNumeric(first.expr.dtype);
+  const conversions = variables.map((variable, i) => {
+    const { dtype } = variable.expr;
+    const typed = numeric ? isNumeric(dtype) : dtype === first.expr.dtype;
+    const cause = typed
+      ? calendarDifference(first, variable)
+      : `its type is ${first.expr.dtype} in one and ${dtype} in the other`;
+    if (cause) throw misaligned(owners[0], owners[i], `${first.name} differs; ${cause}.`);
+    const context = `Cannot join ${first.name} of ${owners[0].subject} and ${owners[i].subject}`;
+    return numeric ? conversionTo(first, variable, context) : { scale: 1, offset: 0 };
+  });
+  const converted = conversions.some(({ scale, offset }) => scale !== 1 || offset !== 0);
+  const alike = variables.every(({ expr }) => expr.dtype === first.expr.dtype);
+  const convertible = first.expr.dtype === 'float32' && !isTimeUnits(first.units ?? '');
+  const dtype = alike && (!converted || convertible) ? first.expr.dtype : 'float64';
+  const inputs = variables.map(({ expr }, i) => map(expr, dtype, conversions[i]));
+
+  const disputed = Object.keys(first.attrs).filter(
+    (name) =>
+      !['units', 'calendar'].includes(name) &&
+      variables.some(({ attrs }) => !isDeepStrictEqual(attrs[name], first.attrs[name])),
+  );
+  const attrs = withoutAttrs(first.attrs, [...disputed, ...(converted ? NUMBER_NAMES : [])]);
+  const bounds = variables.map((variable, i) => roundingAfter(variable, conversions[i]));
+  const widest = (key: 'relative' | 'absolute'): number =>
+    bounds.reduce((most, bound) => Math.max(most, bound?.[key] ?? 0), 0);
+  return {
+    name: first.name,
+    expr: concat(inputs, axis, stack),
+    units: first.units,
+    attrs: withUnitsAttr(attrs, first.units),
+    rounding:
+      converted || !alike
+        ? { relative: widest('relative'), absolute: widest('absolute') }
+        : first.rounding,
+  };
+}
+
+/**
+ * Takes the parts one by one, so that each one's file need be open only for its turn. Coordinates
+ * of at most one dimension are kept in memory: selecting by label then opens no file.
+ */
+export class Joiner {
+  private readonly parts: Labelled[] = [];
+  /** The first part's coordinates that are the same for all, with their values at hand. */
+  private readonly fixed = new Map<string, Coord>();
+  /** -1 for a new axis. */
+  private axis = -1;
+
+  constructor(private readonly dim: string) {}
+
+  /** `keep` makes what stays lazy independent of the open file. */
+  add(part: Labelled, keep: (part: Labelled) => Labelled = (same) => same): void {
+    consume(part);
+    const first = this.parts.at(0) ?? part;
+    if (first === part && part.dims.includes(this.dim)) this.axis = axisOf(part, this.dim);
+    this.checkAxes(first, part);
+    const coords = part.coords.flatMap((coord) => {
+      const loaded = coord.axes.length <= 1 ? { ...coord, expr: load(coord.expr) } : coord;
+      if (coord.axes.length === 0 || coord.axes.includes(this.axis)) return [loaded];
+      if (this.parts.length === 0)
+        this.fixed.set(coord.name, { ...coord, expr: load(loaded.expr) });
+      const known = this.fixed.get(coord.name);
+      const cause = known && this.parts.length > 0 && difference(known, loaded);
+      if (cause) throw misaligned(first, part, `the coordinate ${coord.name} differs; ${cause}.`);
+      return [this.parts.length > 0 && known ? { ...known, axes: coord.axes } : loaded];
+    });
+    this.parts.push(keep({ ...part, coords }));
+  }
+
+  private checkAxes(first: Labelled, part: Labelled): void {
+    if (!isDeepStrictEqual([...first.dims], [...part.dims])) {
+      const dims = `(${first.dims.join(', ')}) and (${part.dims.join(', ')})`;
+      throw misaligned(first, part, `their dimensions are ${dims}.`);
+    }
+    const [a, b] = [first, part].map(({ expr }) => expr.shape);
+    if (a.some((length, axis) => axis !== this.axis && length !== b[axis])) {
+      const shapes = `${showShape(a)} and ${showShape(b)}`;
+      throw misaligned(first, part, `their shapes, ${shapes}, differ beyond ${show(this.dim)}.`);
+    }
+    for (const name of [this.dim, ...first.dims]) {
+      const [inFirst, inPart] = [first, part].map(({ coords }) =>
+        coords.some((c) => c.name === name),
+      );
+      if (inFirst !== inPart) throw misaligned(first, part, `only one has the coordinate ${name}.`);
+    }
+  }
+
+  private joinCoord(coord: Coord): Coord[] {
+    const { parts, axis } = this;
+    const stack = axis < 0;
+    const found = parts.map(({ coords }) => coords.find(({ name }) => name === coord.name));
+    // A coordinate that some part lacks describes the whole no longer.
+    if (!found.every((other): other is Coord => !!other && sameShape(other.axes, coord.axes))) {
+      return [];
+    }
+    const axes = coord.axes.map((own) => own + Number(stack));
+    if (this.fixed.has(coord.name)) return [{ ...coord, axes }];
+    if (axes.length > 0) {
+      const joined = joinVariables(parts, found, coord.axes.indexOf(axis), false);
+      return [{ ...joined, expr: axes.length === 1 ? load(joined.expr) : joined.expr, axes }];
+    }
+    if (coord.name !== this.dim && found.every((other) => !difference(coord, other)))
+      return [coord];
+    // A scalar that varies from part to part becomes a coordinate along the joined axis.
+    const spread = found.map((other, i) => ({
+      ...other,
+      expr: repeat(other.expr, stack ? 1 : parts[i].expr.shape[axis]),
+    }));
+    const joined = joinVariables(parts, spread, 0, false);
+    return [{ ...joined, expr: load(joined.expr), axes: [Math.max(axis, 0)] }];
+  }
+
+  finish(): Labelled {
+    const { parts, axis } = this;
+    const [first] = parts;
+    return {
+      ...joinVariables(parts, parts, Math.max(axis, 0), axis < 0),
+      dims: axis < 0 ? [this.dim, ...first.dims] : first.dims,
+      coords: first.coords.flatMap((coord) => this.joinCoord(coord)),
+      subject: `${first.subject} and ${parts.length - 1} more`,
+      decoding: parts.some(({ decoding }) => decoding) ? 'computed' : undefined,
+    };
+  }
+}

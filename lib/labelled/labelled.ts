@@ -1,0 +1,126 @@
+/** The one model behind views, vectors and results: an expression with names, units and coordinates. */
+import { H5LensError, show } from '../errors';
+import type { Expr } from '../plan/expr';
+import { covers, type Pick } from '../plan/positions';
+import { select } from '../plan/select';
+import type { DType, Value } from '../values/dtype';
+import { withoutAttrs } from './attrs';
+
+/** Attributes by name, as plain values. */
+export type Attrs = Record<string, Value>;
+
+export interface Variable {
+  readonly name: string;
+  readonly expr: Expr;
+  readonly units: string | undefined;
+  /** Has `units` too, where there are any. */
+  readonly attrs: Attrs;
+  /** How far earlier steps may have moved a value by rounding, beyond what its dtype does. */
+  readonly rounding?: { readonly relative: number; readonly absolute: number };
+}
+
+export interface Coord extends Variable {
+  /** The axes of its owner that it spans. Names would not do, since two axes can share one. */
+  readonly axes: readonly number[];
+}
+
+export interface Labelled extends Variable {
+  readonly dims: readonly string[];
+  readonly coords: readonly Coord[];
+  /** What an error calls it, such as `/u in flow.h5`. */
+  readonly subject: string;
+  /**
+   * Undefined where the stored values need no decoding. Else how to undo it; or `computed` once that
+   * is no longer possible; or `pending` for values that were read with `decode: false`.
+   */
+  readonly decoding?: Decoding | 'computed' | 'pending';
+}
+
+export interface Decoding {
+  readonly storedDtype: DType;
+  /** The attributes that decoding has dropped. */
+  readonly attrs: Attrs;
+  /** Why the values cannot be decoded, if so. */
+  readonly fault?: string;
+}
+
+export function showNames(names: readonly string[]): string {
+  return names.length > 0 ? names.join(', ') : 'none';
+}
+
+export function axisOf({ dims, subject }: Labelled, dim: string): number {
+  const axis = dims.indexOf(dim);
+  if (axis >= 0 && dims.lastIndexOf(dim) === axis) return axis;
+  throw new H5LensError(
+    'ERR_SELECTION',
+    axis < 0
+      ? `No dimension ${show(dim)} in ${subject}; its dimensions are ${showNames(dims)}.`
+      : `Two axes of ${subject} are named ${show(dim)}. Select by position, with slice().`,
+  );
+}
+
+export function coordOf({ coords, dims, subject }: Labelled, name: string): Coord {
+  const found = coords.find((coord) => coord.name === name);
+  if (found) return found;
+  const names = showNames(coords.map((coord) => coord.name));
+  throw new H5LensError(
+    'ERR_SELECTION',
+    dims.includes(name)
+      ? `The dimension ${show(name)} of ${subject} has no coordinate. Use isel() for positions.`
+      : `No coordinate ${show(name)} in ${subject}; its coordinates are ${names}.`,
+  );
+}
+
+/** A coordinate as an array in its own right, labelled by the coordinates that lie along it. */
+export function coordAsLabelled(owner: Labelled, coord: Coord): Labelled {
+  const { name, expr, units, attrs, rounding, axes } = coord;
+  const coords: Coord[] = [];
+  for (const other of owner.coords) {
+    const inner = other.axes.map((axis) => axes.indexOf(axis));
+    if (!inner.includes(-1)) coords.push({ ...other, axes: inner });
+  }
+  const dims = axes.map((axis) => owner.dims[axis]);
+  return {
+    name,
+    expr,
+    units,
+    attrs,
+    rounding,
+    dims,
+    coords,
+    subject: `${name} of ${owner.subject}`,
+  };
+}
+
+function selectedAttrs(attrs: Attrs): Attrs {
+  return attrs.actual_range === undefined ? attrs : withoutAttrs(attrs, ['actual_range']);
+}
+
+/** Applies one pick an axis to variables that share their axes and coordinates. */
+export function selectAll(parts: readonly Labelled[], picks: readonly Pick[]): Labelled[] {
+  const [first] = parts;
+  const dims: string[] = [];
+  const newAxes = picks.map((pick, axis) =>
+    typeof pick === 'number' ? -1 : dims.push(first.dims[axis]) - 1,
+  );
+  const coords = first.coords.map((coord): Coord => {
+    const { axes } = coord;
+    if (
+      axes.every((axis) => newAxes[axis] === axis && covers(picks[axis], first.expr.shape[axis]))
+    ) {
+      return coord;
+    }
+    const expr = select(
+      coord.expr,
+      axes.map((axis) => picks[axis]),
+    );
+    const attrs = expr === coord.expr ? coord.attrs : selectedAttrs(coord.attrs);
+    const left = axes.map((axis) => newAxes[axis]).filter((axis) => axis >= 0);
+    return { ...coord, expr, attrs, axes: left };
+  });
+  return parts.map((part) => {
+    const expr = select(part.expr, picks);
+    const attrs = expr === part.expr ? part.attrs : selectedAttrs(part.attrs);
+    return { ...part, expr, attrs, dims, coords };
+  });
+}

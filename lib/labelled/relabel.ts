@@ -1,0 +1,75 @@
+/** The steps that change names, units and attributes, and no value. */
+import { H5LensError, invalid, isRecord, show } from '../errors';
+import { isTimeUnits } from '../time';
+import { sameShape, showShape } from '../values/dtype';
+import { consume } from './arithmetic';
+import { cloneAttrs, withoutAttrs, withUnitsAttr } from './attrs';
+import { type Attrs, coordOf, type Labelled, type Variable } from './labelled';
+
+export function checkName(name: unknown, parameter: string): string {
+  if (typeof name !== 'string' || name === '') throw invalid('a name', parameter, name);
+  return name;
+}
+
+export function declareUnits<V extends Variable>(variable: V, units: unknown): V {
+  if (typeof units !== 'string') throw invalid("a string such as 'm/s'", 'units', units);
+  const leavesTime = isTimeUnits(variable.units) && !isTimeUnits(units);
+  const attrs = leavesTime ? withoutAttrs(variable.attrs, ['calendar']) : variable.attrs;
+  return { ...variable, units, attrs: withUnitsAttr(attrs, units) };
+}
+
+export function declareCoordUnits(owner: Labelled, units: unknown): Labelled {
+  if (!isRecord(units))
+    throw invalid("an object such as { x: 'mm' }", 'the units of coordinates', units);
+  for (const name of Object.keys(units)) coordOf(owner, name);
+  const coords = owner.coords.map((coord) =>
+    Object.hasOwn(units, coord.name) ? declareUnits(coord, units[coord.name]) : coord,
+  );
+  return { ...owner, coords };
+}
+
+export function changeAttrs(owner: Labelled, changes: unknown): Labelled {
+  if (!isRecord(changes)) throw invalid('an object', 'attrs', changes);
+  if (Object.hasOwn(changes, 'units')) {
+    throw new H5LensError(
+      'ERR_INVALID_ARGUMENT',
+      'Set the units with withUnits(), not withAttrs().',
+    );
+  }
+  const gone = Object.keys(changes).filter((name) => changes[name] === undefined);
+  const attrs = withoutAttrs({ ...owner.attrs, ...cloneAttrs(changes as Attrs) }, gone);
+  return { ...owner, attrs };
+}
+
+export function dropCoords(owner: Labelled, names: readonly string[]): Labelled {
+  for (const name of names) coordOf(owner, name);
+  return { ...owner, coords: owner.coords.filter(({ name }) => !names.includes(name)) };
+}
+
+export function replaceCoord(owner: Labelled, name: string, replacement: Labelled): Labelled {
+  const old = coordOf(owner, name);
+  consume(replacement);
+  const { expr, units, attrs, rounding, name: newName } = replacement;
+  if (!sameShape(old.expr.shape, expr.shape)) {
+    throw new H5LensError(
+      'ERR_MISALIGNED',
+      `The coordinate ${name} of ${owner.subject} has the shape ${showShape(old.expr.shape)}, ` +
+        `but its replacement has ${showShape(expr.shape)}.`,
+    );
+  }
+  const taken = [...owner.dims, ...owner.coords.map((coord) => coord.name)];
+  if (newName !== name && taken.includes(newName)) {
+    throw new H5LensError(
+      'ERR_EXISTS',
+      `${owner.subject} already has a dimension or coordinate ${show(newName)}. Choose another name.`,
+    );
+  }
+  const coord = { name: newName, expr, units, attrs, rounding, axes: old.axes };
+  const namesAxis = (dim: string, axis: number): boolean =>
+    dim === name && sameShape(old.axes, [axis]);
+  return {
+    ...owner,
+    dims: owner.dims.map((dim, axis) => (namesAxis(dim, axis) ? newName : dim)),
+    coords: owner.coords.map((other) => (other === old ? coord : other)),
+  };
+}

@@ -1,0 +1,73 @@
+import { runAsync, runsBeside, runSync } from '../addon/jobs';
+import type { Dataset } from '../file/dataset';
+import type { Group } from '../file/group';
+import { PARTS, PLURAL, SELECTED } from '../internal';
+import { afterEarlier } from '../write/pending';
+import { planSave, type SaveOptions, saving } from '../write/save';
+import { type LabelIndexer, picksByLabel, type SelOptions } from './by-label';
+import { type Indexer, picksByName, picksInOrder } from './by-position';
+import { type Labelled, selectAll } from './labelled';
+
+/** What views, vectors and results share: one set of rules for selecting, and saving. */
+export abstract class Selectable<Selected, Saved extends Dataset | Group> {
+  /** @internal */
+  abstract get [PARTS](): readonly Labelled[];
+  /** @internal */
+  abstract get [PLURAL](): boolean;
+  /** @internal */
+  abstract [SELECTED](parts: readonly Labelled[]): Selected;
+
+  /**
+   * Selects by position, axis by axis, as NumPy does. Lists act on each axis independently.
+   *
+   * @example view.slice(0, slice(1, 3)); view.slice('0, 1:3'); view.slice('..., -1')
+   */
+  slice(...indexers: (Indexer | null)[]): Selected {
+    const parts = this[PARTS];
+    return this[SELECTED](selectAll(parts, picksInOrder(parts[0], indexers)));
+  }
+
+  /**
+   * Selects by position on named dimensions. An integer drops its axis and keeps a scalar coordinate.
+   *
+   * @example view.isel({ time: 0, y: slice(1, 3), x: [4, 2] })
+   */
+  isel(indexers: Readonly<Record<string, Indexer>>): Selected {
+    const parts = this[PARTS];
+    return this[SELECTED](selectAll(parts, picksByName(parts[0], indexers)));
+  }
+
+  /**
+   * Selects by label on any one-dimensional coordinates. A range includes both ends, whichever way
+   * the coordinate runs.
+   *
+   * @example view.sel({ time: '2020-01', latitude: slice(30, 40), x: '2500 mm' })
+   */
+  sel(indexers: Readonly<Record<string, LabelIndexer>>, options?: SelOptions): Selected {
+    const parts = this[PARTS];
+    return this[SELECTED](selectAll(parts, picksByLabel(parts[0], indexers, options)));
+  }
+
+  /**
+   * Streams the values into a file, with the coordinates as dimension scales. `path` is that of the
+   * new dataset, by default its name; for a vector or bundle it is that of a group for all of them.
+   * If it fails, nothing of it stays in the file.
+   */
+  async saveTo(group: Group, path?: string, options?: SaveOptions): Promise<Saved> {
+    const save = planSave(this[PARTS], this[PLURAL], [group, path, options], true);
+    return (await afterEarlier(save.owner, async () =>
+      runAsync(saving(save), save.options),
+    )) as Saved;
+  }
+
+  /** {@link saveTo}, on the calling thread. */
+  saveToSync(group: Group, path?: string, options?: SaveOptions): Saved {
+    const save = planSave(
+      this[PARTS],
+      this[PLURAL],
+      [group, path, options],
+      runsBeside(true, options),
+    );
+    return runSync(saving(save), options) as Saved;
+  }
+}

@@ -1,0 +1,209 @@
+/** Changing the shape of a dataset. */
+import { addon } from '../addon';
+import type { Operation } from '../addon/jobs';
+import { labelledOf, listedCoords } from '../conventions/coordinates';
+import { axesOf, scalesOn } from '../conventions/dimensions';
+import type { Header } from '../conventions/header';
+import { H5LensError, invalid, isRecord, show } from '../errors';
+import { difference } from '../labelled/align';
+import { showNames } from '../labelled/labelled';
+import { memory, replaceLeaves } from '../plan/expr';
+import { type Range, range } from '../plan/positions';
+import { select } from '../plan/select';
+import type { DataArray } from '../result/data-array';
+import { countOf, type Shape, showShape } from '../values/dtype';
+import { checkShape, type Flat, reshape } from '../values/input';
+import { Changes } from './changes';
+import {
+  checkAxisOrder,
+  checkWritable,
+  flatFor,
+  labelledInput,
+  partOf,
+  storedValues,
+  type WriteData,
+  type WriteOptions,
+} from './write';
+
+/** The new values of each coordinate along the growing dimension. A `DataArray` brings its own. */
+export type AppendCoords = Readonly<Record<string, WriteData>>;
+
+function checkLimits(header: Header, shape: Shape): void {
+  const { maxShape, layout } = header.info;
+  const fits =
+    shape.length === maxShape.length &&
+    shape.every((length, axis) => maxShape[axis] < 0 || length <= maxShape[axis]);
+  if (fits && layout === 'chunked') return;
+  const limits = `[${maxShape.map((limit) => (limit < 0 ? 'unlimited' : limit)).join(', ')}]`;
+  throw new H5LensError(
+    'ERR_INVALID_ARGUMENT',
+    `Cannot resize ${header.subject} to ${showShape(shape)}: its maxShape is ${limits} and its ` +
+      `layout ${layout}. Create it with a maxShape that has null on the axis to grow.`,
+  );
+}
+
+export function resize(header: Header, given: unknown): void {
+  const shape = checkShape(given, 'resize()');
+  header.file.requireWritable('resize', header.path);
+  if (!Number.isSafeInteger(countOf(shape) * 16))
+    throw invalid('fewer than 2^49 elements', 'resize()', shape);
+  checkLimits(header, shape);
+  addon().resizeDataset(header.file.handle, header.path, shape);
+}
+
+function growingAxis(header: Header): number {
+  const { maxShape } = header.info;
+  const unlimited = maxShape.indexOf(-1);
+  const axis =
+    unlimited >= 0 ? unlimited : maxShape.findIndex((limit, i) => limit > header.shape[i]);
+  if (axis >= 0) return axis;
+  throw new H5LensError(
+    'ERR_INVALID_ARGUMENT',
+    `Cannot append to ${header.subject}: no axis can grow. Create it with a maxShape that has ` +
+      'null on the axis to grow.',
+  );
+}
+
+/** How many records the values are: one without the axis, several with it, or any number flat. */
+function countRecords({ shape, values }: Flat, record: Shape, axis: number): number {
+  if (shape.length === record.length + 1) return shape[axis];
+  return shape.length === 1 && record.length > 1
+    ? Math.ceil(values.length / Math.max(1, countOf(record)))
+    : 1;
+}
+
+/** One dataset's share of an append: the dataset itself, or a coordinate. */
+class Growth {
+  readonly region: Range[];
+  readonly after: Shape;
+  private values?: Flat['values'];
+
+  constructor(
+    readonly header: Header,
+    private readonly axis: number,
+    private readonly span: Range,
+  ) {
+    const { shape } = header;
+    this.region = shape.map((length) => range(0, length)).with(axis, span);
+    this.after = shape.with(axis, Math.max(shape[axis], span.start + span.count));
+  }
+
+  /** How many of the new positions it has already. */
+  get present(): number {
+    return Math.min(this.span.count, this.header.shape[this.axis] - this.span.start);
+  }
+
+  take(flat: Flat, packs: boolean, copy: boolean): void {
+    const shape = this.region.map(({ count }) => count);
+    const single = this.span.count === 1 && flat.shape.length === shape.length - 1;
+    const expected = single ? shape.toSpliced(this.axis, 1) : shape;
+    const shaped = reshape(flat, expected, `the data for ${this.header.subject}`);
+    this.values = storedValues(this.header, shaped, packs, copy);
+  }
+
+  /** How the given values differ from those that it has already, if they do. */
+  conflict(): string | undefined {
+    const { values, header, axis, span, present } = this;
+    if (!values || present <= 0) return undefined;
+    const stored = labelledOf(header);
+    const shape = this.region.map(({ count }) => count);
+    const old = select(stored.expr, this.region.with(axis, range(span.start, present)));
+    const given = select(
+      memory(header.info.type.dtype, shape, values),
+      shape.map((length) => range(0, length)).with(axis, range(0, present)),
+    );
+    const raw = old.op === 'map' ? old.input : old;
+    const retyped = replaceLeaves(raw, (leaf) => ({ ...leaf, dtype: given.dtype }));
+    return difference(
+      { ...stored, expr: { ...retyped, dtype: given.dtype } },
+      { ...stored, expr: given },
+    );
+  }
+
+  apply(changes: Changes): void {
+    const { header, values, after } = this;
+    if (this.present >= this.span.count) return;
+    changes.grow(header.path, header.shape, after);
+    if (values) changes.job.parts.push(partOf(header, this.region, values));
+  }
+}
+
+/** What grows with an axis, by name. Scales count whatever their length, since they may be ahead. */
+function followers(header: Header, axis: number): Map<string, [Header, number]> {
+  const found = new Map<string, [Header, number]>();
+  const scales = scalesOn(header, axis);
+  for (const scale of scales) found.set(scale.name, [scale, 0]);
+  for (const coord of listedCoords(header)) {
+    const own = coord.shape.findIndex((_, other) =>
+      scales.length > 0
+        ? scalesOn(coord, other)[0]?.path === scales[0].path
+        : coord.info.maxShape[other] === -1,
+    );
+    if (own >= 0) found.set(coord.name, [coord, own]);
+  }
+  for (const [name, [{ path }]] of found) if (path === header.path) found.delete(name);
+  return found;
+}
+
+export function appending(
+  header: Header,
+  data: unknown,
+  coords: unknown = {},
+  options: WriteOptions | undefined,
+  copy: boolean,
+): Operation<void> {
+  checkWritable(header, options, 'append()');
+  if (!isRecord(coords))
+    throw invalid('an object such as { time: 5 }', 'the coords of append()', coords);
+  const packs = options?.encode !== false;
+  const axis = growingAxis(header);
+  const flat = flatFor(header, data, packs);
+  const dims = axesOf(header).map(({ name }) => name);
+  checkAxisOrder(header, data, flat.shape.length < dims.length ? dims.toSpliced(axis, 1) : dims);
+  const count = countRecords(flat, header.shape.toSpliced(axis, 1), axis);
+  const span = { start: header.shape[axis], count, step: 1 };
+  const main = new Growth(header, axis, span);
+  main.take(flat, packs, copy);
+
+  const along = followers(header, axis);
+  const names = [...along].filter(([, [coord]]) => !coord.isDimensionOnly).map(([name]) => name);
+  const refuse = (code: 'ERR_INVALID_ARGUMENT' | 'ERR_MISALIGNED', cause: string): never => {
+    throw new H5LensError(code, `Cannot append to ${header.subject}: ${cause}`);
+  };
+  const unknown = Object.keys(coords).find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    refuse(
+      'ERR_INVALID_ARGUMENT',
+      `${show(unknown)} does not grow with it; the coordinates that do are ${showNames(names)}.`,
+    );
+  }
+  const given = { ...(labelledInput(data) && (data as DataArray).coords), ...coords };
+  const growths = [main];
+  for (const [name, [coord, own]] of along) {
+    const growth = new Growth(coord, own, span);
+    // netCDF leaves a scale without values at any length, and one that cannot grow does no harm.
+    if (coord.isDimensionOnly && coord.info.maxShape[0] !== -1) continue;
+    if (names.includes(name) && Object.hasOwn(given, name)) {
+      growth.take(flatFor(coord, given[name], true), true, copy);
+    } else if (names.includes(name) && growth.present < count) {
+      refuse(
+        'ERR_INVALID_ARGUMENT',
+        `its coordinate ${name} must grow too. Pass { ${name}: values }.`,
+      );
+    }
+    const conflict = growth.conflict();
+    if (conflict)
+      refuse('ERR_MISALIGNED', `the file has other values of ${name} there already; ${conflict}.`);
+    growths.push(growth);
+  }
+  for (const { header: grown, after, present } of growths) {
+    if (present >= count) continue;
+    grown.file.requireWritable('append to', grown.path);
+    checkLimits(grown, after);
+  }
+  const job = Changes.make(header.file, (changes) => {
+    for (const growth of growths) growth.apply(changes);
+    return { ...changes.job, mustFinish: true };
+  });
+  return { job, finish: () => undefined };
+}

@@ -1,0 +1,94 @@
+import { addon } from '../addon';
+import type { NewAttribute, NewDataset, WriteJob } from '../addon/native';
+import { H5LensError } from '../errors';
+import { isDeadEnd, linkIn, locateKind, type Location, tryLocate } from '../file/links';
+import type { OpenFile } from '../file/open-file';
+import { baseName, childPath, parentPath } from '../file/paths';
+import type { Shape } from '../values/dtype';
+
+/**
+ * Changes to one file that stay or go together. Structure is made here, at once; the values follow
+ * in one job, which undoes all of it if it fails.
+ */
+export class Changes {
+  readonly job: WriteJob;
+
+  private constructor(private readonly file: OpenFile) {
+    this.job = {
+      op: 'write',
+      file: file.handle,
+      parts: [],
+      grown: [],
+      created: [],
+      mustFinish: false,
+    };
+  }
+
+  /** Undoes what `build` has changed if it throws. */
+  static make<T>(file: OpenFile, build: (changes: Changes) => T): T {
+    const changes = new Changes(file);
+    try {
+      return build(changes);
+    } catch (error) {
+      changes.undo();
+      throw error;
+    }
+  }
+
+  private undo(): void {
+    const { file, grown, created } = this.job;
+    try {
+      for (const { path, before } of grown) addon().resizeDataset(file, path, before);
+      for (const path of created.toReversed()) addon().removeLink(file, path);
+    } catch {
+      // The failure that led here is the one to report.
+    }
+  }
+
+  /** The group at a user's path, created if it is missing. */
+  requireGroup(path: string): Location {
+    if (isDeadEnd(tryLocate(this.file, path))) this.createGroup(path);
+    const group = locateKind(this.file, path, 'group');
+    group.file.requireWritable('change', group.path);
+    return group;
+  }
+
+  /** The stored path for a new object. */
+  private vacancy(path: string): string {
+    this.file.requireWritable('create', path);
+    const parent = this.requireGroup(parentPath(path));
+    if (path !== '/' && !linkIn(parent, baseName(path)))
+      return childPath(parent.path, baseName(path));
+    throw new H5LensError(
+      'ERR_EXISTS',
+      `Cannot create ${this.file.subject(path)}: it exists. Delete it first, or choose another path.`,
+    );
+  }
+
+  createGroup(path: string): void {
+    const stored = this.vacancy(path);
+    addon().createGroup(this.file.handle, stored);
+    this.job.created.push(stored);
+  }
+
+  /** Returns the stored path. */
+  createDataset(
+    path: string,
+    layout: NewDataset,
+    attrs: readonly [string, NewAttribute][],
+  ): string {
+    const stored = this.vacancy(path);
+    const fill = attrs.find(([name]) => name === '_FillValue')?.[1].values;
+    const fillValue = ArrayBuffer.isView(fill) && layout.dtype !== 'string' ? fill : undefined;
+    addon().createDataset(this.file.handle, stored, { ...layout, fillValue });
+    this.job.created.push(stored);
+    for (const [name, value] of attrs)
+      addon().writeAttribute(this.file.handle, stored, name, value);
+    return stored;
+  }
+
+  grow(path: string, before: Shape, after: Shape): void {
+    addon().resizeDataset(this.file.handle, path, after);
+    this.job.grown.push({ path, before, after });
+  }
+}

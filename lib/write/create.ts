@@ -1,0 +1,146 @@
+import { addon } from '../addon';
+import { runSync } from '../addon/jobs';
+import type { NewAttribute } from '../addon/native';
+import { Header } from '../conventions/header';
+import { checkOptions, H5LensError, invalid, isRecord } from '../errors';
+import type { Dataset } from '../file/dataset';
+import type { Group } from '../file/group';
+import { isDeadEnd, locateKind, tryLocate } from '../file/links';
+import { absolutePath, baseName, parentPath } from '../file/paths';
+import { OWNER } from '../internal';
+import type { Attrs } from '../labelled/labelled';
+import { memory } from '../plan/expr';
+import { range } from '../plan/positions';
+import { countOf, isWritable, type Shape, showShape, type WritableDType } from '../values/dtype';
+import { encode } from '../values/encode';
+import { checkShape, checkText, type Data, flatten, reshape } from '../values/input';
+import { type AttributeInput, checkAttributeName, encodeAttribute } from './attribute';
+import { Changes } from './changes';
+import { dateCoder } from './dates';
+import { LAYOUT_OPTIONS, layoutOf, type LayoutOptions } from './layout';
+
+/** A scale to attach: its path, or the dataset. */
+export type Scale = string | Dataset;
+
+/** The options of `createDataset`. It needs `data` or `shape`. */
+export interface DatasetOptions extends LayoutOptions {
+  /** The values, stored as they are: packing attributes in `attrs` describe them. */
+  data?: Data;
+  /** For flat `data`, or for a dataset that is written later. */
+  shape?: readonly number[];
+  /** The default follows `data`; plain numbers are float64. */
+  dtype?: WritableDType;
+  /** A `_FillValue` among them is also what unwritten parts hold. Else they hold zero. */
+  attrs?: Readonly<Record<string, AttributeInput>>;
+  /** Makes it a dimension scale. Text gives the scale's HDF5 name. */
+  makeScale?: boolean | string;
+  /** For each axis, a scale, several, or null. */
+  attachScales?: Scale | readonly (Scale | readonly Scale[] | null)[];
+}
+
+const OPTIONS = ['data', 'shape', 'dtype', 'attrs', 'makeScale', 'attachScales', ...LAYOUT_OPTIONS];
+
+export function encodeAttrs(
+  attrs: unknown,
+  subject: string,
+  dtype: WritableDType,
+  ofScale: boolean,
+): [string, NewAttribute][] {
+  if (!isRecord(attrs)) throw invalid('an object', 'attrs', attrs);
+  return Object.entries(attrs).map(([name, value]) => {
+    checkAttributeName(name, ofScale);
+    return [name, encodeAttribute(name, value, subject, dtype)];
+  });
+}
+
+/** A relative path is tried from the group that was asked, and then from beside the new dataset. */
+function findScale(group: Group, path: string, given: unknown): Header {
+  const owner = group[OWNER];
+  const dataset = given as Partial<Dataset> | null;
+  if (typeof given !== 'string' && dataset?.[OWNER] !== owner) {
+    throw invalid('the path of a scale, or a dataset of this open file,', 'attachScales', given);
+  }
+  const candidates = [group.path, parentPath(path)].map((from) =>
+    absolutePath(from, dataset?.path ?? given),
+  );
+  const chosen = candidates.find((candidate) => !isDeadEnd(tryLocate(owner, candidate)));
+  const found = locateKind(owner, chosen ?? candidates[0], 'dataset');
+  found.file.requireWritable('attach', found.path);
+  return Header.of(found.file, found.path);
+}
+
+function scalesFor(group: Group, path: string, shape: Shape, given: unknown): [number, string][] {
+  const perAxis: unknown[] = Array.isArray(given) ? given : [given];
+  if (perAxis.length > shape.length) {
+    throw invalid(`at most one entry for each axis of ${showShape(shape)}`, 'attachScales', given);
+  }
+  return perAxis.flatMap((entry, axis) =>
+    [entry ?? []].flat().map((item): [number, string] => {
+      const scale = findScale(group, path, item);
+      const cannot = `Cannot attach ${scale.subject} to axis ${axis} of ${path}`;
+      if (scale.has('DIMENSION_LIST')) {
+        throw new H5LensError(
+          'ERR_INVALID_ARGUMENT',
+          `${cannot}: a scale cannot have scales of its own.`,
+        );
+      }
+      // On an unlimited axis, a new dataset may start behind the others and be appended to.
+      const behind = scale.info.maxShape[0] === -1 && shape[axis] < scale.shape[0];
+      if (
+        scale.shape.length === 1 &&
+        (scale.shape[0] === shape[axis] || (behind && shape[axis] === 0))
+      ) {
+        return [axis, scale.path];
+      }
+      throw new H5LensError(
+        'ERR_MISALIGNED',
+        `${cannot}: its shape is ${showShape(scale.shape)}, but the axis has the length ${shape[axis]}.`,
+      );
+    }),
+  );
+}
+
+export function createDataset(group: Group, path: string, options: DatasetOptions): void {
+  checkOptions(options ?? null, OPTIONS, 'createDataset()');
+  const owner = group[OWNER];
+  owner.requireWritable('create', path);
+  const subject = owner.subject(path);
+  const { data, attrs = {}, makeScale = false, attachScales = [] } = options;
+  if (data === undefined && options.shape === undefined)
+    throw invalid('data or shape', subject, options);
+  if (!isRecord(attrs)) throw invalid('an object', 'attrs', attrs);
+
+  let flat =
+    data === undefined
+      ? undefined
+      : flatten(data, subject, dateCoder(attrs as Attrs, options.dtype));
+  if (flat && options.shape !== undefined)
+    flat = reshape(flat, checkShape(options.shape, 'shape'), subject);
+  const shape = flat?.shape ?? checkShape(options.shape, 'shape');
+  if (!Number.isSafeInteger(countOf(shape) * 16))
+    throw invalid('fewer than 2^49 elements', 'shape', shape);
+  const dtype = options.dtype ?? flat?.dtype ?? 'float64';
+  if (!isWritable(dtype))
+    throw invalid("a dtype such as 'float32', 'int16', 'bool' or 'string'", 'dtype', dtype);
+  const values = flat && encode(flat, { dtype }, subject, true);
+  const layout = layoutOf(dtype, shape, options);
+  const encoded = encodeAttrs(attrs, subject, dtype, makeScale !== false);
+  const scales = scalesFor(group, path, shape, attachScales);
+  const scaleName = makeScale === true ? baseName(path) : makeScale;
+  if (scaleName !== false) checkText(scaleName, 'makeScale');
+  if (scaleName !== false && scales.length > 0)
+    throw invalid('nothing beside makeScale', 'attachScales', attachScales);
+
+  const job = Changes.make(owner, (changes) => {
+    const stored = changes.createDataset(path, layout, encoded);
+    if (scaleName !== false) addon().makeScale(owner.handle, stored, scaleName);
+    for (const [axis, scale] of scales) addon().attachScale(owner.handle, stored, axis, scale);
+    const region = shape.map((length) => range(0, length));
+    if (values) {
+      const source = Array.isArray(values) ? values : memory(dtype, shape, values);
+      changes.job.parts.push({ path: stored, region, data: source });
+    }
+    return changes.job;
+  });
+  if (values) runSync({ job, finish: () => undefined });
+}

@@ -1,0 +1,193 @@
+/** Writing over the values of a dataset that exists. */
+import { checkRunOptions, type Operation, RUN_OPTIONS, type RunOptions } from '../addon/jobs';
+import type { WriteJob } from '../addon/native';
+import { labelledOf } from '../conventions/coordinates';
+import type { Header } from '../conventions/header';
+import { packingOf } from '../conventions/packing';
+import { checkOptions, explain, H5LensError, invalid, isRecord } from '../errors';
+import { PARTS } from '../internal';
+import { calendarDifference } from '../labelled/align';
+import { consume, conversionTo } from '../labelled/arithmetic';
+import { type Indexer, picksByName, picksInOrder } from '../labelled/by-position';
+import type { Labelled } from '../labelled/labelled';
+import { load } from '../plan/evaluate';
+import { type Expr, map, memory } from '../plan/expr';
+import { isRange, lengthOf, positionAt, type Positions, range } from '../plan/positions';
+import { select } from '../plan/select';
+import type { DataArray } from '../result/data-array';
+import {
+  allocate,
+  countOf,
+  isNumeric,
+  isWritable,
+  type NumericValues,
+  type Shape,
+  type WritableDType,
+} from '../values/dtype';
+import { encode } from '../values/encode';
+import { type Data, type Flat, flatten, reshape } from '../values/input';
+import { Changes } from './changes';
+import { dateCoder } from './dates';
+
+/** Values to store. Those of a `DataArray` are converted to the dataset's units. */
+export type WriteData = Data | DataArray;
+
+/** Where to write: what `isel` takes, or the arguments of `slice`. */
+export type WriteIndexers =
+  Readonly<Record<string, Indexer>> | Indexer | readonly (Indexer | null)[];
+
+/** The options of `write` and `append`. */
+export interface WriteOptions extends RunOptions {
+  /** False stores the values as they are, without the dataset's masking and packing. */
+  encode?: boolean;
+}
+
+export function checkWritable(
+  header: Header,
+  options: WriteOptions | undefined,
+  call: string,
+): void {
+  checkOptions(options, ['encode', ...RUN_OPTIONS], call);
+  if (![undefined, true, false].includes(options?.encode))
+    throw invalid('a boolean', 'encode', options?.encode);
+  checkRunOptions(options);
+  header.file.requireWritable('write', header.path);
+}
+
+function dtypeOf(header: Header): WritableDType {
+  const { dtype } = header.info.type;
+  if (isWritable(dtype)) return dtype;
+  throw new H5LensError(
+    'ERR_UNSUPPORTED',
+    `Cannot write ${header.subject}, whose type is ${dtype}. h5lens writes numbers, text and booleans.`,
+  );
+}
+
+/** The labelled array behind a `DataArray`, or undefined for plain data. */
+export function labelledInput(data: unknown): Labelled | undefined {
+  const parts = (data as Partial<DataArray> | null)?.[PARTS];
+  if (!parts || 'values' in (data as object)) return parts?.[0];
+  throw invalid('values or a DataArray (read a view first, or use saveTo)', 'data', data);
+}
+
+/** The data as flat values, in the units of the dataset. */
+export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
+  const target = labelledOf(header);
+  const given = labelledInput(data);
+  if (!given) return flatten(data, header.subject, dateCoder(target.attrs, dtypeOf(header)));
+  let { expr } = given;
+  if (packs) consume(given);
+  if (packs && isNumeric(expr.dtype) && given.units !== undefined && target.units !== undefined) {
+    const context = `Cannot write ${given.subject} to ${header.subject}`;
+    const calendars = calendarDifference(target, given);
+    if (calendars) throw new H5LensError('ERR_UNITS', `${context}: ${calendars}.`);
+    const conversion = conversionTo(target, given, context);
+    if (conversion.scale !== 1 || conversion.offset !== 0) expr = map(expr, 'float64', conversion);
+  }
+  if (!isWritable(expr.dtype)) throw invalid('numbers, text or booleans', 'data', data);
+  return { dtype: expr.dtype, shape: expr.shape, values: load(expr).values as Flat['values'] };
+}
+
+/** Refuses labelled data whose axes are those of the target in another order. */
+export function checkAxisOrder(header: Header, data: unknown, dims: readonly string[]): void {
+  const own = labelledInput(data)?.dims ?? [];
+  if (own.every((dim, axis) => !dims.includes(dim) || dim === dims.at(axis - own.length))) return;
+  throw new H5LensError(
+    'ERR_MISALIGNED',
+    `Cannot write data on (${own.join(', ')}) to ${header.subject} on (${dims.join(', ')}).`,
+  );
+}
+
+/** The values as the dataset stores them. */
+export function storedValues(
+  header: Header,
+  flat: Flat,
+  packs: boolean,
+  copy: boolean,
+): Flat['values'] {
+  const dtype = dtypeOf(header);
+  const context = `Cannot write ${header.subject} without { encode: false }`;
+  const packing = packs ? explain(context, () => packingOf(header)) : undefined;
+  const values = encode(flat, { dtype, type: header.info.type, ...packing }, header.subject, !copy);
+  if (!packing || packing.dtype === dtype) return values;
+  // With _Unsigned, the same bits are stored under the other sign.
+  const stored = allocate(dtype as typeof packing.dtype, values.length);
+  stored.set(values as never);
+  return stored;
+}
+
+/** The part of a job that writes values to a region. One value fills it. */
+export function partOf(
+  header: Header,
+  region: Positions[],
+  values: Flat['values'],
+): WriteJob['parts'][number] {
+  const shape = region.map(lengthOf);
+  const fills = values.length !== countOf(shape);
+  let data: Expr | string[];
+  if (Array.isArray(values)) {
+    data = fills ? new Array<string>(countOf(shape)).fill(values[0]) : values;
+  } else if (fills) {
+    const one = memory(
+      dtypeOf(header),
+      shape.map(() => 1),
+      values,
+    );
+    data = select(
+      one,
+      shape.map((length) => new Array<number>(length).fill(0)),
+    );
+  } else {
+    data = memory(dtypeOf(header), shape, values);
+  }
+  return { path: header.path, region, data };
+}
+
+function highest(positions: Positions): number {
+  if (!isRange(positions)) return positions.reduce((a, b) => Math.max(a, b), -1);
+  return positions.count > 0
+    ? Math.max(positions.start, positionAt(positions, positions.count - 1))
+    : -1;
+}
+
+export function writing(
+  header: Header,
+  data: unknown,
+  indexers: unknown,
+  options: WriteOptions | undefined,
+  copy: boolean,
+): Operation<void> {
+  checkWritable(header, options, 'write()');
+  const target = labelledOf(header);
+  const picks = isRecord(indexers)
+    ? picksByName(target, indexers)
+    : picksInOrder(
+        target,
+        Array.isArray(indexers) ? indexers : indexers === undefined ? [] : [indexers],
+      );
+  const region = picks.map((pick) => (typeof pick === 'number' ? range(pick, 1) : pick));
+  if (
+    region.some((positions) => !isRange(positions) && new Set(positions).size < positions.length)
+  ) {
+    throw new H5LensError(
+      'ERR_SELECTION',
+      `Cannot write ${header.subject}: a position is listed twice.`,
+    );
+  }
+  const kept = (_: unknown, axis: number): boolean => typeof picks[axis] !== 'number';
+  checkAxisOrder(header, data, target.dims.filter(kept));
+  const packs = options?.encode !== false;
+  const flat = flatFor(header, data, packs);
+  const shape: Shape = region.map(lengthOf).filter(kept);
+  const shaped =
+    flat.shape.length === 0 ? flat : reshape(flat, shape, `the data for ${header.subject}`);
+  const part = partOf(header, region, storedValues(header, shaped, packs, copy));
+
+  const job = Changes.make(header.file, (changes) => {
+    // A netCDF variable that is shorter than its unlimited dimension grows into it.
+    const needed = header.shape.map((length, axis) => Math.max(length, highest(region[axis]) + 1));
+    if (String(needed) !== String(header.shape)) changes.grow(header.path, header.shape, needed);
+    return { ...changes.job, parts: [part], mustFinish: true };
+  });
+  return { job, finish: () => undefined };
+}
