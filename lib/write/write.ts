@@ -20,7 +20,6 @@ import {
   countOf,
   isNumeric,
   isWritable,
-  type NumericValues,
   type Shape,
   type WritableDType,
 } from '../values/dtype';
