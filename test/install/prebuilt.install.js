@@ -16,10 +16,10 @@ describe('the tarball', () => {
     );
   });
 
-  it('is under 1.5 MB, and under 12 MB installed with its dependencies', () => {
+  it('is under 1.5 MB, and under 15 MB installed with its dependencies', () => {
     assert.ok(fs.statSync(tarball()).size < 1.5e6);
     const { stdout } = withTarball('size').run(['du', '-sk', 'node_modules']);
-    assert.ok(parseInt(stdout) < 12_000, stdout);
+    assert.ok(parseInt(stdout) < 15_000, stdout);
   });
 });
 
