@@ -8,6 +8,7 @@ import { compose, lengthOf, listOf, type Pick, type Positions, range } from '../
 import { select } from '../plan/select';
 import { isTimeUnits, timeAxis } from '../time';
 import type { QuantityLike } from '../units';
+import { asTyped } from '../values/decimal';
 import { isNumeric } from '../values/dtype';
 import { calendarOf } from './attrs';
 import { isList, wholePicks } from './by-position';
@@ -54,7 +55,7 @@ function showAt({ expr, units = '', attrs }: Variable, position: number): string
   } catch {
     // A reference date that cannot be read leaves the plain number.
   }
-  return String(expr.dtype === 'float32' ? Number((value as number).toPrecision(8)) : value);
+  return String(expr.dtype === 'float32' ? asTyped(value as number) : value);
 }
 
 class Lookup {
