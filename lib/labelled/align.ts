@@ -1,18 +1,23 @@
 /** Whether arrays lie on the same grid. */
+import { isDeepStrictEqual } from 'node:util';
 import { addon } from '../addon';
 import { H5LensError, show } from '../errors';
 import { load } from '../plan/evaluate';
 import { map, sameExpr } from '../plan/expr';
 import { isTimeUnits, timeAxis } from '../time';
-import { isNumeric, type NumericValues, sameShape, showShape } from '../values/dtype';
+import type { Conversion } from '../units';
+import { isNumeric, type NumericValues, sameShape, showShape, type Value } from '../values/dtype';
 import { conversionTo, roundingAfter } from './arithmetic';
 import { calendarOf } from './attrs';
 import type { Coord, Labelled, Variable } from './labelled';
-import { isDeepStrictEqual } from 'node:util';
 
 export function misaligned(a: Labelled, b: Labelled, cause: string): H5LensError {
   return new H5LensError('ERR_MISALIGNED', `${a.subject} and ${b.subject} do not align: ${cause}`);
 }
+
+type Slack = NonNullable<Variable['rounding']>;
+
+const GREGORIAN = ['standard', 'proleptic_gregorian'];
 
 /** How two time axes differ in their calendars, if they do. */
 export function calendarDifference(a: Variable, b: Variable): string | undefined {
@@ -20,7 +25,52 @@ export function calendarDifference(a: Variable, b: Variable): string | undefined
   if (![a, b].every(({ units }) => isTimeUnits(units ?? ''))) return undefined;
   const [first, second] = [a, b].map(({ units = '', attrs }) => timeAxis(units, calendarOf(attrs)));
   if (first.calendar === second.calendar) return undefined;
+  // These two count the same instants, from any date that both give the same name.
+  if ([first, second].every(({ calendar }) => GREGORIAN.includes(calendar))) {
+    const agree = ({ units = '' }: Variable): boolean => {
+      const [mixed, proleptic] = GREGORIAN.map((calendar) => timeAxis(units, calendar));
+      return [0, 1].every((at) => mixed.toDate(at).getTime() === proleptic.toDate(at).getTime());
+    };
+    if (agree(a) && agree(b)) return undefined;
+  }
   return `its calendar is ${first.calendar} in one and ${second.calendar} in the other`;
+}
+
+/** How far apart rounding alone may have put `a` and the converted `b`. */
+export function roundingBetween(a: Variable, b: Variable, conversion: Conversion): Slack {
+  const slack = { relative: 0, absolute: 0 };
+  const converted = conversion.scale !== 1 || conversion.offset !== 0;
+  const computed = converted || a.rounding !== undefined || b.rounding !== undefined;
+  if (!computed && a.expr.dtype === b.expr.dtype && a.expr.dtype !== 'float64') return slack;
+  for (const bound of [roundingAfter(a, { scale: 1, offset: 0 }), roundingAfter(b, conversion)]) {
+    slack.relative += bound?.relative ?? 0;
+    slack.absolute += bound?.absolute ?? 0;
+  }
+  return slack;
+}
+
+/**
+ * Compares the converted values of `given` with those of `reference`. `worst` is the index of the
+ * largest difference beyond `slack`, or -1, and `values` the pair there. What is no number must be equal.
+ */
+export function compareValues(
+  given: Variable,
+  reference: Variable,
+  conversion: Conversion,
+  { relative, absolute }: Slack,
+): { count: number; worst: number; values: [Value, Value] } {
+  const numeric = isNumeric(given.expr.dtype) && isNumeric(reference.expr.dtype);
+  const converted = numeric && (conversion.scale !== 1 || conversion.offset !== 0);
+  const got = load(converted ? map(given.expr, 'float64', conversion) : given.expr).values;
+  const wanted = load(reference.expr).values;
+  let found;
+  if (numeric) {
+    found = addon().compare(got as NumericValues, wanted as NumericValues, relative, absolute);
+  } else {
+    const unequal = [...wanted.keys()].filter((i) => !isDeepStrictEqual(got[i], wanted[i]));
+    found = { count: unequal.length, worst: unequal[0] ?? -1 };
+  }
+  return { ...found, values: [got[found.worst], wanted[found.worst]] };
 }
 
 /**
@@ -40,32 +90,9 @@ export function difference(a: Variable, b: Variable): string | undefined {
   } catch {
     return `its units are ${show(a.units)} in one and ${show(b.units)} in the other`;
   }
-  const numeric = isNumeric(a.expr.dtype) && isNumeric(b.expr.dtype);
-  const converted = numeric && (conversion.scale !== 1 || conversion.offset !== 0);
-  const first = load(a.expr).values;
-  const second = load(converted ? map(b.expr, 'float64', conversion) : b.expr).values;
-  let worst: number;
-  if (numeric) {
-    const identity = { scale: 1, offset: 0 };
-    const bounds = [roundingAfter(a, identity), roundingAfter(b, conversion)];
-    const exact = !converted && a.expr.dtype === b.expr.dtype && a.expr.dtype !== 'float64';
-    const sum = (key: 'relative' | 'absolute'): number =>
-      exact && !a.rounding && !b.rounding
-        ? 0
-        : bounds.reduce((all, one) => all + (one?.[key] ?? 0), 0);
-    ({ worst } = addon().compare(
-      second as NumericValues,
-      first as NumericValues,
-      sum('relative'),
-      sum('absolute'),
-    ));
-  } else {
-    worst = Array.from(first as unknown[]).findIndex(
-      (value, i) => !isDeepStrictEqual(value, second[i]),
-    );
-  }
+  const { worst, values } = compareValues(b, a, conversion, roundingBetween(a, b, conversion));
   if (worst < 0) return undefined;
-  return `at index ${worst} it is ${show(first[worst])} in one and ${show(second[worst])} in the other`;
+  return `at index ${worst} it is ${show(values[1])} in one and ${show(values[0])} in the other`;
 }
 
 /** Refuses arrays on different grids. Returns them with the coordinates of all. */

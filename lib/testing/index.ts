@@ -1,0 +1,54 @@
+/** Assertions on results, for any test runner. */
+import { AssertionError } from 'node:assert';
+import { checkOptions, invalid } from '../errors';
+import { PARTS } from '../internal';
+import { DataArray } from '../result/data-array';
+import { DataBundle } from '../result/data-bundle';
+import { Lazy } from '../view/lazy';
+import { arrayMismatch, bundleMismatch, type Tolerances } from './mismatch';
+
+export type { Tolerances } from './mismatch';
+
+function checkResult(result: unknown, parameter: string): void {
+  if (result instanceof DataArray || result instanceof DataBundle) return;
+  const hint =
+    result instanceof Lazy || typeof (result as Promise<unknown> | null)?.then === 'function'
+      ? 'await view.read()'
+      : 'read() or DataArray.from()';
+  throw invalid(`a DataArray or a DataBundle, as from ${hint},`, parameter, result);
+}
+
+/**
+ * Throws an `AssertionError` unless two results have the same dimensions and coordinates, and each
+ * value is within `atol + rtol * |expected|`, in the units of `expected`. NaN equals NaN. The message
+ * gives the worst mismatch by its labels. Bundles must hold arrays of the same names; otherwise
+ * names, dtypes and attributes are not compared.
+ *
+ * @example assertClose(await speed.read(), DataArray.from([5, 13], { units: 'm/s' }), { rtol: 1e-3 })
+ */
+export function assertClose(
+  actual: DataArray | DataBundle,
+  expected: DataArray | DataBundle,
+  tolerances: Tolerances = {},
+): void {
+  checkResult(actual, 'actual');
+  checkResult(expected, 'expected');
+  checkOptions(tolerances, ['rtol', 'atol'], 'assertClose()');
+  for (const [name, value] of Object.entries<number | undefined>({ ...tolerances })) {
+    if (value !== undefined && !(Number.isFinite(value) && value >= 0)) {
+      throw invalid('a finite number, 0 or more', name, value);
+    }
+  }
+
+  const [got, wanted] = [actual, expected].map((result) =>
+    result instanceof DataBundle ? 'DataBundle' : 'DataArray',
+  );
+  const mismatch =
+    got !== wanted
+      ? { message: `Expected a ${wanted}, but got a ${got}.`, actual: got, expected: wanted }
+      : got === 'DataBundle'
+        ? bundleMismatch(actual[PARTS], expected[PARTS], tolerances)
+        : arrayMismatch(actual[PARTS][0], expected[PARTS][0], tolerances);
+  if (!mismatch) return;
+  throw new AssertionError({ ...mismatch, operator: 'assertClose', stackStartFn: assertClose });
+}
