@@ -1,0 +1,116 @@
+'use strict';
+// Runs every js and ts sample of the manual as a program of its own. A comment `// => text` after an
+// expression states what util.inspect makes of it.
+const assert = require('node:assert/strict');
+const { execFile } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
+const { promisify } = require('node:util');
+const ts = require('typescript');
+const { scratch } = require('../support/files');
+
+const root = path.resolve(__dirname, '../..');
+const pages = [
+  'README.md',
+  ...fs
+    .readdirSync(path.join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+const CHECK = `globalThis.shows = (value, text) => {
+  const shown = require('node:util').inspect(value, { depth: 6, breakLength: Infinity, compact: true });
+  const squeeze = (words) => words.replace(/\\s+/g, '');
+  if (squeeze(shown) !== squeeze(text)) throw new Error('The manual says ' + text + ', but it is ' + shown);
+};`;
+
+function samplesOf(page) {
+  const text = fs.readFileSync(path.join(root, page), 'utf8');
+  return Array.from(text.matchAll(/^```(js|ts)\n(.*?)^```/gms), (match) => ({
+    page,
+    language: match[1],
+    code: match[2],
+    line: text.slice(0, match.index).split('\n').length,
+  }));
+}
+
+/** Finds whole statements with the parser, since one may span lines. */
+function withChecks(code) {
+  const source = ts.createSourceFile('sample.ts', code, ts.ScriptTarget.Latest, true);
+  const edits = [];
+  const visit = (node) => {
+    const stated = ts.isExpressionStatement(node) && /^\s*\/\/ => (.*)/.exec(code.slice(node.end));
+    if (stated) edits.push([node, stated[1]]);
+    else ts.forEachChild(node, visit);
+  };
+  visit(source);
+  assert.equal(edits.length, code.split('// => ').length - 1, 'a `// =>` follows no expression');
+  return edits.reduceRight(
+    (edited, [node, text]) =>
+      `${edited.slice(0, node.getStart())}shows(${node.expression.getText()}, ${JSON.stringify(text)});${edited.slice(node.end)}`,
+    code,
+  );
+}
+
+const COMPILER = {
+  target: ts.ScriptTarget.ES2022,
+  lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts'],
+  module: ts.ModuleKind.Node16,
+  typeRoots: [path.join(root, 'node_modules/@types')],
+  types: ['node'],
+  strict: true,
+  skipLibCheck: true,
+  noEmit: true,
+};
+
+describe('the samples of the manual', function () {
+  this.timeout(120_000);
+  const at = scratch();
+  const samples = pages.filter((page) => fs.existsSync(path.join(root, page))).flatMap(samplesOf);
+
+  before(() => {
+    fs.mkdirSync(at('node_modules'));
+    fs.symlinkSync(root, at('node_modules/h5lens'));
+    for (const name of ['bullmq', 'ioredis', 'js-quantities', 'ndarray']) {
+      fs.symlinkSync(path.join(root, 'node_modules', name), at('node_modules', name));
+    }
+    fs.writeFileSync(at('check.js'), CHECK);
+  });
+
+  it('are well typed, where they are TypeScript', () => {
+    const typed = samples.filter(({ language }) => language === 'ts');
+    assert.ok(typed.length > 0);
+    // One program for each, since a sample may add members to h5lens's classes.
+    for (const { page, line, code } of typed) {
+      fs.writeFileSync(at('typed.mts'), code);
+      const faults = ts.getPreEmitDiagnostics(ts.createProgram([at('typed.mts')], COMPILER));
+      const messages = faults.map(({ messageText }) =>
+        ts.flattenDiagnosticMessageText(messageText, '\n'),
+      );
+      assert.deepEqual(messages, [], `${page}:${line}`);
+    }
+  });
+
+  for (const { page, line, language, code } of samples) {
+    it(`runs ${page}:${line}`, async () => {
+      const folder = fs.mkdtempSync(at('sample-'));
+      const checked = withChecks(code);
+      const isModule = language === 'ts' || /^import /m.test(code);
+      const program = path.join(folder, isModule ? 'sample.mjs' : 'sample.js');
+      const compilerOptions = { target: COMPILER.target, module: ts.ModuleKind.ES2022 };
+      const source = isModule
+        ? ts.transpileModule(checked, { compilerOptions }).outputText
+        : `(async () => {\n${checked}\n})();`;
+      fs.writeFileSync(program, source);
+      // A sample that is a test file gets a runner.
+      const runner = /^\s*(describe|it)\(/m.test(code)
+        ? [require.resolve('mocha/bin/mocha.js')]
+        : [];
+      await promisify(execFile)(
+        process.execPath,
+        [...runner, '--require', at('check.js'), program],
+        { cwd: folder },
+      );
+    });
+  }
+});
