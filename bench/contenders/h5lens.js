@@ -1,0 +1,60 @@
+const { buildInfo, DataArray, File, slice } = require('h5lens');
+require('h5lens/extensions');
+const { path, ROWS, saved, serve, WINDOWS, work } = require('./serve');
+
+const speed = (file) => file.magnitude(['u', 'v', 'w']);
+const corner = ({ values, coords }) => values[63] + coords.y.values[7] + coords.x.values[7];
+
+const VIEWS = {
+  magnitude: speed,
+  packed: (file) => speed(file).toUnits('km/h'),
+  read: (file) => file.dataset('u'),
+  mean: (file) => speed(file).mean('time'),
+  series: (file) => file.dataset('u').isel({ y: 300, x: 200 }),
+  strided: (file) => file.dataset('u').slice(':, ::4, ::4'),
+  rows: (file) => file.dataset('u').isel({ row: ROWS }),
+};
+
+const LOOPS = {
+  windows(file) {
+    const u = file.dataset('u');
+    return WINDOWS.map(
+      ([time, y, x]) =>
+        u.isel({ time, y: slice(y, y + 8), x: slice(x, x + 8) }).readSync().values[63],
+    );
+  },
+  labels(file) {
+    const u = file.dataset('u');
+    const span = (start) => slice(start / 4, (start + 7) / 4);
+    return WINDOWS.map(([t, y, x]) =>
+      corner(u.sel({ time: t / 4, y: span(y), x: span(x) }).readSync()),
+    );
+  },
+  walk: (file) => Array.from(file.walk(), (node) => node.shape?.[0] ?? 0),
+};
+
+async function using(file, task) {
+  try {
+    return await task(file);
+  } finally {
+    file.close();
+  }
+}
+
+async function prepare() {
+  buildInfo();
+  if (work !== 'save') {
+    return () =>
+      using(
+        File.open(path),
+        LOOPS[work] ?? (async (file) => (await VIEWS[work](file).read()).values),
+      );
+  }
+  const { values, shape } = await using(File.open(path), (file) => file.dataset('u').read());
+  const array = DataArray.from(values, { shape, name: 'u' });
+  const options = { chunks: [1, 256, 256], compression: 4 };
+  return () =>
+    using(File.open(saved, 'w'), async (file) => void (await array.saveTo(file, 'u', options)));
+}
+
+prepare().then(serve);

@@ -1,0 +1,43 @@
+// The protocol of every contender, which is a process with the arguments WORK FILE RESULT. It does
+// the work once, writes the values to RESULT as float64, and prints its peak memory above idle. Then
+// each line of input makes it do the work again and print the time.
+const fs = require('node:fs');
+const readline = require('node:readline');
+
+const [work, path, resultPath] = process.argv.slice(2);
+const saved = `${resultPath}.h5`;
+
+const ROWS = Array.from({ length: 1000 }, (_, i) => (i * 7919 + 13) % 32768).sort((a, b) => a - b);
+const WINDOWS = Array.from({ length: 10_000 }, (_, i) => [
+  (i * 7) % 64,
+  (i * 131) % 504,
+  (i * 277) % 504,
+]);
+
+const memory = (field) =>
+  1024 * new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync('/proc/self/status'))[1];
+
+async function measureMemory(run) {
+  globalThis.gc();
+  fs.writeFileSync('/proc/self/clear_refs', '5');
+  const idle = memory('VmRSS');
+  const result = await run();
+  const peak = memory('VmHWM') - idle;
+  if (result) fs.writeFileSync(resultPath, Float64Array.from(result));
+  return peak;
+}
+
+async function serve(run) {
+  console.log(JSON.stringify({ peak: await measureMemory(run) }));
+  const lines = readline.createInterface({ input: process.stdin })[Symbol.asyncIterator]();
+  while (!(await lines.next()).done) {
+    fs.rmSync(saved, { force: true });
+    // Python frees the last result at once, and is not timed for that either.
+    globalThis.gc();
+    const start = performance.now();
+    await run();
+    console.log(JSON.stringify({ ms: performance.now() - start }));
+  }
+}
+
+module.exports = { path, ROWS, saved, serve, WINDOWS, work };

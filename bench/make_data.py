@@ -1,0 +1,107 @@
+"""Writes the benchmark's files with h5py, so that they are as another tool would leave them."""
+
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+SHAPE = (64, 512, 512)
+CHUNKS = (1, 256, 256)
+GZIP = dict(compression="gzip", compression_opts=4, shuffle=True)
+FILL = -32767
+# Three float32 datasets of this many steps are 4.2 GB.
+LONG = 1340
+
+
+def field(component):
+    """Smooth waves plus noise."""
+    t, y, x = np.ogrid[: SHAPE[0], : SHAPE[1], : SHAPE[2]]
+    smooth = 10 * np.sin(x / 40 + component + t / 20) * np.cos(y / 55 - component)
+    return smooth + np.random.default_rng(component).normal(0, 0.1, SHAPE)
+
+
+def add(file, name, shape=SHAPE, dims=("time", "y", "x"), attrs=(), **options):
+    dataset = file.create_dataset(name, shape, **options)
+    dataset.attrs.update({"units": "m/s", **dict(attrs)})
+    for axis, (dim, length) in enumerate(zip(dims, shape)):
+        if dim not in file:
+            file.create_dataset(dim, data=np.arange(length) * 0.25).make_scale(dim)
+            file[dim].attrs["units"] = "s" if dim == "time" else "m"
+        dataset.dims[axis].attach_scale(file[dim])
+    return dataset
+
+
+def components(**options):
+    def make(file):
+        for index, name in enumerate("uvw"):
+            add(file, name, data=field(index), **options)
+
+    return make
+
+
+def packed(file):
+    attrs = dict(scale_factor=np.float32(0.001), add_offset=np.float32(1), _FillValue=np.int16(FILL))
+    for index, name in enumerate("uvw"):
+        stored = np.round((field(index) - 1) / 0.001).astype("i2")
+        stored[:, 100:140, 200:300] = FILL
+        add(file, name, data=stored, attrs=attrs, chunks=CHUNKS, **GZIP)
+
+
+def table(file):
+    rows = field(0).reshape(-1, SHAPE[2])
+    add(file, "u", rows.shape, ("row", "x"), data=rows, dtype="f4", chunks=CHUNKS[1:], **GZIP)
+
+
+def repeated(steps):
+    """The compressed file's chunks over and over, which spares compressing gigabytes."""
+
+    def make(file):
+        with h5py.File(folder / "compressed.h5") as source:
+            for name in "uvw":
+                dataset = add(file, name, (steps, *SHAPE[1:]), dtype="f4", chunks=CHUNKS, **GZIP)
+                for t, y, x in np.ndindex(steps, 2, 2):
+                    corner = (y * CHUNKS[1], x * CHUNKS[2])
+                    _, chunk = source[name].id.read_direct_chunk((t % SHAPE[0], *corner))
+                    dataset.id.write_direct_chunk((t, *corner), chunk)
+
+    return make
+
+
+def small_chunks(count):
+    def make(file):
+        values = np.random.default_rng(0).random((count, 64), dtype="f4")
+        file.create_dataset("u", data=values, chunks=(1, 64), **GZIP)
+
+    return make
+
+
+def many_datasets(count):
+    def make(file):
+        for index in range(count):
+            dataset = file.create_dataset(f"g{index // 100}/d{index}", data=np.zeros(4))
+            dataset.attrs["units"] = "m"
+
+    return make
+
+
+FILES = {
+    "compressed": components(dtype="f4", chunks=CHUNKS, **GZIP),
+    "packed": packed,
+    "contiguous": components(dtype="f8"),
+    "table": table,
+    "one-chunk": lambda file: add(file, "u", data=field(0), dtype="f4", chunks=SHAPE, **GZIP),
+    "long": repeated(LONG),
+    "long-tenth": repeated(LONG // 10),
+    "chunks-20000": small_chunks(20_000),
+    "chunks-200000": small_chunks(200_000),
+    "datasets-1000": many_datasets(1_000),
+    "datasets-10000": many_datasets(10_000),
+}
+
+folder = Path(sys.argv[1])
+for name in sys.argv[2:]:
+    draft = folder / f"{name}.draft"
+    with h5py.File(draft, "w") as file:
+        FILES[name](file)
+    draft.rename(folder / f"{name}.h5")
