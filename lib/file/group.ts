@@ -2,6 +2,8 @@ import { addon } from '../addon';
 import { Header } from '../conventions/header';
 import { H5LensError } from '../errors';
 import { OWNER } from '../internal';
+import { dumpGroup } from '../print/dump';
+import { INSPECT, inspectGroup } from '../print/inspect';
 import { Changes } from '../write/changes';
 import { createDataset, type DatasetOptions } from '../write/create';
 import { type Attributes, StoredAttributes } from './attributes';
@@ -147,5 +149,22 @@ export class Group {
     const absolute = absolutePath(this.path, path);
     createDataset(this, absolute, options);
     return this.dataset(absolute);
+  }
+
+  /**
+   * The tree below it as text, with shapes, units, attributes and RDF terms. It reads no bulk data,
+   * and marks what it cannot read or follow instead of stopping there.
+   */
+  dump(): string {
+    return dumpGroup(this.#location(), this.path);
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    const { filename, mode } = this.file;
+    const title = this.#file
+      ? `Group '${this.path}' in ${filename}`
+      : `File '${filename}' (mode ${mode})`;
+    return inspectGroup(title, () => this.#location(), depth);
   }
 }

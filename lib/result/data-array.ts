@@ -9,6 +9,8 @@ import { Selectable } from '../labelled/selectable';
 import { textTimesAsNumbers } from '../labelled/text-labels';
 import type { Memory } from '../plan/expr';
 import type { Json } from '../plan/format';
+import { INSPECT } from '../print/inspect';
+import { summarize } from '../print/summary';
 import { isTimeUnits, timeAxis } from '../time';
 import type { Data } from '../values/input';
 import { type DType, showShape, type ValuesByDType } from '../values/dtype';
@@ -203,5 +205,10 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
       ...arrayToJSON(this),
       coords: mapValues<DataArray, ArrayJSON>(this.coords, arrayToJSON),
     };
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    return summarize({ kind: 'DataArray', parts: [this.#part] }, depth);
   }
 }

@@ -4,6 +4,8 @@ import { PARTS, PLURAL, SELECTED } from '../internal';
 import { cloneAttrs } from '../labelled/attrs';
 import { type Attrs, type Labelled, showNames } from '../labelled/labelled';
 import { Selectable } from '../labelled/selectable';
+import { INSPECT } from '../print/inspect';
+import { summarize } from '../print/summary';
 import { toJsonValue } from '../values/nested';
 import { type Vector, vectorOf } from '../view/vector';
 import {
@@ -88,5 +90,10 @@ export class DataBundle extends Selectable<DataBundle, Group> {
       coords: mapValues<DataArray, ArrayJSON>(this.coords, arrayToJSON),
       dataVars: mapValues<DataArray, ArrayJSON>(this.dataVars, arrayToJSON),
     };
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    return summarize({ kind: 'DataBundle', parts: this.#parts, attrs: this.attrs }, depth);
   }
 }

@@ -1,7 +1,7 @@
 import { checkOptions, invalid } from '../errors';
 import type { ReadonlyAttributes } from '../file/attributes';
 import type { Dataset } from '../file/dataset';
-import { PARTS, PLURAL, RESULT, SELECTED } from '../internal';
+import { OWNER, PARTS, PLURAL, RESULT, SELECTED } from '../internal';
 import { rescale } from '../labelled/arithmetic';
 import { cloneAttrs } from '../labelled/attrs';
 import { type Attrs, coordAsLabelled, type Labelled } from '../labelled/labelled';
@@ -12,6 +12,7 @@ import {
   declareUnits,
   replaceCoord,
 } from '../labelled/relabel';
+import { INSPECT, inspectLazy } from '../print/inspect';
 import { DataArray, type DataArrayOf } from '../result/data-array';
 import type { DType, FloatDType, NumericDType, Value } from '../values/dtype';
 import { Lazy } from './lazy';
@@ -142,5 +143,11 @@ export class View<D extends DType = DType> extends Lazy<
     if (!Number.isFinite(scale)) throw invalid('a finite number', 'scale', scale);
     if (!Number.isFinite(offset)) throw invalid('a finite number', 'offset', offset);
     return new View([rescale(this[PARTS][0], { scale, offset })]);
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null): string {
+    const { path } = this as { path?: string };
+    return inspectLazy(OWNER in this ? 'Dataset' : 'View', () => this[PARTS], depth, path);
   }
 }
