@@ -23,8 +23,11 @@ type Target = AccessorTarget<object> & { name: string };
 const TARGETS: Target[] = [File, Group, Dataset, View, Vector, DataArray, DataBundle];
 /** The members that are set on each object, and so are not found on a prototype. */
 const FIELDS = new Map<unknown, string[]>([
-  [DataArray, ['name', 'dims', 'shape', 'dtype', 'units', 'attrs', 'coords', 'values', 'origin']],
-  [DataBundle, ['dataVars', 'coords', 'sizes', 'attrs', 'origin']],
+  [File, ['filename', 'mode']],
+  [Group, ['path']],
+  [Dataset, ['path']],
+  [DataArray, ['name', 'dims', 'shape', 'dtype', 'units', 'attrs', 'coords', 'values']],
+  [DataBundle, ['dataVars', 'coords', 'sizes', 'attrs']],
 ]);
 const registered = new Map(TARGETS.map((target) => [target, new Set<string>()]));
 
