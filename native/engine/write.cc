@@ -24,11 +24,19 @@ class NumberWriter {
 
   void write(const Node& node, const Region& region) const {
     const Tiling tiling = tileByBlock(region, blockFor(node));
+    std::vector<std::byte> single(countOf(node.shape) == 1 ? size_ : 0);
+    if (!single.empty()) evaluate(node, wholeOf(node.shape), single.data(), task_);
     task_.forEach(tiling.count(), [&](int64_t index) {
+      task_.checkpoint();
       const Region tile = tiling[index];
       const int64_t count = countOf(tile);
       const Buffer values(times(count, size_));
-      evaluate(node, tile, values.data(), task_);
+      if (single.empty()) {
+        evaluate(node, tile, values.data(), task_);
+      } else {
+        fillElements(values.data(), count, single);
+        task_.advance(count);
+      }
       if (dataset_.type().form == hdf5::Form::Swapped) hdf5::swapBytes(values.data(), count, size_);
       store(pick(region, tile), values.data());
     });
@@ -58,6 +66,15 @@ class NumberWriter {
     });
   }
 
+  // libhdf5 can keep the old filter mask when a stored chunk is replaced directly. Without filters
+  // there is nothing to gain by it.
+  bool canReplace(const Shape& origin) const {
+    if (dataset_.filters().empty()) return !dataset_.hasChunk(origin);
+    Buffer old;
+    const auto allocate = [&](size_t size) { return (old = Buffer(size)).data(); };
+    return dataset_.fetchChunk(origin, allocate).value_or(0) == 0;
+  }
+
   void storePiece(const Region& piece, const Placed<const std::byte>& from) const {
     const Shape& chunk = dataset_.chunks();
     const Shape shape = shapeOf(piece);
@@ -68,8 +85,7 @@ class NumberWriter {
       whole = whole && piece[axis].step() == 1 && origin[axis] % chunk[axis] == 0 &&
               shape[axis] == std::min(chunk[axis], extent_[axis] - origin[axis]);
     }
-    // libhdf5 can keep a stale filter mask when a stored chunk is replaced directly.
-    if (!whole || dataset_.hasChunk(origin)) {
+    if (!whole || !canReplace(origin)) {
       const Buffer dense(countOf(shape) * size_);
       copyElements(from, {dense.data(), shape, wholeOf(shape)}, size_);
       return dataset_.writeNumbers(piece, dense.data());
@@ -90,6 +106,18 @@ class NumberWriter {
   Task& task_;
 };
 
+void fillWithText(const hdf5::Dataset& dataset, const Region& region, const std::string& text,
+                  Task& task) {
+  const Shape shape = shapeOf(region);
+  const auto elements = static_cast<int64_t>(kLargestTile / (text.size() + sizeof text) + 1);
+  const Tiling tiling =
+      tileByBlock(wholeOf(shape), growBlock(Shape(shape.size(), 1), shape, elements));
+  for (int64_t i = 0, count = tiling.count(); i < count; i++) {
+    const Region tile = pick(region, tiling[i]);
+    writeTexts(dataset, tile, std::vector<std::string>(countOf(tile), text), task);
+  }
+}
+
 void writePart(const hdf5::File& file, const Writes::Part& part, Task& task) {
   task.checkpoint();
   const auto dataset = file.dataset(part.path);
@@ -100,9 +128,11 @@ void writePart(const hdf5::File& file, const Writes::Part& part, Task& task) {
   }
   if (countOf(part.region) == 0) return;
   dataset->requireSources(part.region);
+  if (part.texts.size() == 1) return fillWithText(*dataset, part.region, part.texts[0], task);
   if (!part.numbers) return writeTexts(*dataset, part.region, part.texts, task);
+  const Shape& given = part.numbers->shape;
   require(dataset->type().isNumeric() && part.numbers->dtype == dataset->type().dtype &&
-              part.numbers->shape == shapeOf(part.region),
+              (given == shapeOf(part.region) || given == Shape(extent.size(), 1)),
           "numbers do not match their target");
   NumberWriter(*dataset, extent, task).write(*part.numbers, part.region);
 }
@@ -116,6 +146,7 @@ void Writes::run(Task& task) const {
   }
   try {
     for (const Part& part : parts) writePart(*file, part, task);
+    for (const Part& part : parts) file->dataset(part.path)->keepGrowth();
   } catch (...) {
     file->storage().generation++;
     undo();
@@ -134,12 +165,7 @@ void Writes::undo() const {
     }
   };
   for (const Growth& growth : grown) {
-    attempt([&] {
-      const hdf5::Lock lock;
-      const auto dataset = file->dataset(growth.path);
-      // A later append may already lie beyond this one.
-      if (dataset->snapshot(*file)->shape == growth.after) dataset->resize(*file, growth.before);
-    });
+    attempt([&] { file->dataset(growth.path)->retract(*file, growth.before, growth.after); });
   }
   for (auto path = created.rbegin(); path != created.rend(); ++path) {
     attempt([&] { hdf5::removeLink(*file, *path); });

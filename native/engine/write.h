@@ -15,6 +15,7 @@ struct Writes {
     std::string path;
     Region region;
     // Numbers in the dataset's dtype, with the region's shape; or, where this is null, the texts.
+    // A single value fills the region.
     NodePtr numbers;
     std::vector<std::string> texts;
   };

@@ -37,7 +37,7 @@ Id accessList(const Attempt& check, const Storage& storage) {
 }  // namespace
 
 Dataset::Dataset(const File& file, const std::string& path)
-    : path(path), subject(file.subject(path)), descriptor_(file.storage().descriptor) {
+    : path(path), subject(file.subject(path)), room_(file.room()) {
   const Attempt check("open", subject);
   const hid_t fileId = file.storage().id();
   const std::string stored = storedPath(fileId, path);
@@ -105,7 +105,7 @@ std::shared_ptr<const Snapshot> Dataset::snapshot(const File& file) {
   if (!chunks_.empty() && (!next->shape || next->shape->size() != chunks_.size())) {
     throw check.error(Code::Corrupt, "its chunks and its shape differ in rank.");
   }
-  if (layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && descriptor_ >= 0 && next->shape &&
+  if (layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && room_.descriptor >= 0 && next->shape &&
       type_.isNumeric() && type_.form != Form::Converted) {
     // With a user block, H5Dget_offset returns a number even for data that was never written.
     const hsize_t stored = H5Dget_storage_size(id_);
@@ -147,9 +147,22 @@ void Dataset::resize(const File& file, const Shape& shape) const {
   check(H5Dset_extent(id_, lengths.data()));
 }
 
+void Dataset::retract(const File& file, const Shape& before, const Shape& after) {
+  Lock lock;
+  failedGrowth_[after] = before;
+  while (const auto last = failedGrowth_.extract(snapshot(file)->shape.value_or(Shape{}))) {
+    resize(file, last.mapped());
+  }
+}
+
+void Dataset::keepGrowth() {
+  Lock lock;
+  failedGrowth_.clear();
+}
+
 void createDataset(const File& file, const std::string& path, const NewDataset& spec) {
   const Attempt check("create", file.subject(path));
-  Storage& storage = file.change(check);
+  Storage& storage = file.enlarge(check);
   const Id type = storedType(check, spec.dtype);
   const Id creation = check.own(H5Pcreate(H5P_DATASET_CREATE));
   trackOrder(check, creation, false);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -61,6 +62,12 @@ class Dataset {
   void writeTexts(const Region& region, const std::vector<const char*>& texts) const;
   void resize(const File& file, const Shape& shape) const;
 
+  // Takes back a growth whose values could not be written. If a later one lies beyond it, that
+  // waits until the later one is taken back too.
+  void retract(const File& file, const Shape& before, const Shape& after);
+  // Values have been written, so no earlier growth may be taken back any more.
+  void keepGrowth();
+
   const std::string path;
   const std::string subject;
 
@@ -70,7 +77,10 @@ class Dataset {
   herr_t transfer(const Attempt& check, const Region& region,
                   const std::function<herr_t(hid_t, hid_t)>& call) const;
 
-  int descriptor_;
+  // Before a write of the region, which also puts `extra` bytes outside the dataset's own storage.
+  void reserve(const Attempt& check, const Region& region, int64_t extra) const;
+
+  Room room_;
   Id id_;
   Type type_;
   H5D_layout_t layout_;
@@ -81,6 +91,8 @@ class Dataset {
   std::vector<std::byte> fill_;
   std::unique_ptr<VirtualSources> sources_;
   std::shared_ptr<const Snapshot> snapshot_;
+  // The shape before each failed growth that is still there, by the shape after it.
+  std::map<Shape, Shape> failedGrowth_;
 };
 
 struct NewDataset {

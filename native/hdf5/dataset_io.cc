@@ -9,6 +9,11 @@
 namespace h5lens::hdf5 {
 namespace {
 
+// In bytes: what stands for a text in a dataset, and at most what the heap adds to that text, and
+// the index to a chunk.
+constexpr size_t kHeapId = 16, kHeapEntry = 24;
+constexpr int64_t kIndexEntry = 128;
+
 std::vector<hsize_t> toLengths(const Shape& shape) { return {shape.begin(), shape.end()}; }
 
 // Zero for a chunk that was never written, of which some versions of libhdf5 make an error.
@@ -34,7 +39,7 @@ std::optional<uint32_t> Dataset::fetchChunk(const Shape& origin,
 
 void Dataset::readBytes(int64_t offset, size_t size, std::byte* out) const {
   for (size_t done = 0; done < size;) {
-    const ssize_t got = pread(descriptor_, out + done, size - done, offset + done);
+    const ssize_t got = pread(room_.descriptor, out + done, size - done, offset + done);
     if (got == 0) {
       throw Error(Code::Corrupt,
                   "Cannot read " + subject + ": the file ends before its data does.");
@@ -86,6 +91,27 @@ void Dataset::readValues(const File& file, const Region& region, Column& out) co
   });
 }
 
+void Dataset::reserve(const Attempt& check, const Region& region, int64_t extra) const {
+  if (room_.descriptor < 0) return;
+  const auto size = static_cast<int64_t>(std::max(type_.size, type_.variableLength ? kHeapId : 0));
+  int64_t bytes = 0, gap = 0;
+  if (layout_ == H5D_CHUNKED) {
+    Shape touched, first;
+    for (size_t axis = 0; axis < chunks_.size(); axis++) {
+      const auto [low, high] = region[axis].bounds();
+      const int64_t length = chunks_[axis];
+      touched.push_back(std::min(region[axis].count(), high / length - low / length + 1));
+      first.push_back(low - low % length);
+    }
+    const bool inPlace =
+        filters_.empty() && countOf(touched) == 1 && storedSize(id_, toLengths(first)) > 0;
+    if (!inPlace) bytes = times(countOf(touched), times(countOf(chunks_), size) + kIndexEntry);
+  } else if (layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && H5Dget_storage_size(id_) == 0) {
+    gap = times(check(H5Sget_simple_extent_npoints(check.own(H5Dget_space(id_)))), size);
+  }
+  if (bytes + extra + gap > 0) room_.reserve(check, bytes + extra, gap);
+}
+
 bool Dataset::hasChunk(const Shape& origin) const {
   Lock lock;
   return storedSize(id_, toLengths(origin)) > 0;
@@ -93,11 +119,13 @@ bool Dataset::hasChunk(const Shape& origin) const {
 
 void Dataset::storeChunk(const Shape& origin, const std::byte* bytes, size_t size) const {
   const Attempt check("write", subject);
+  room_.reserve(check, static_cast<int64_t>(size));
   check(H5Dwrite_chunk(id_, H5P_DEFAULT, 0, toLengths(origin).data(), size, bytes));
 }
 
 void Dataset::writeNumbers(const Region& region, const std::byte* values) const {
   const Attempt check("write", subject);
+  reserve(check, region, 0);
   check(transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
     return H5Dwrite(id_, type_.transferType(), inMemory, inFile, H5P_DEFAULT, values);
   }));
@@ -105,6 +133,11 @@ void Dataset::writeNumbers(const Region& region, const std::byte* values) const 
 
 void Dataset::writeTexts(const Region& region, const std::vector<const char*>& texts) const {
   const Attempt check("write", subject);
+  size_t onHeap = 0;
+  if (type_.variableLength) {
+    for (const char* text : texts) onHeap += std::strlen(text) + kHeapEntry;
+  }
+  reserve(check, region, static_cast<int64_t>(onHeap));
   const void* data = texts.data();
   std::string padded;
   if (!type_.variableLength) {

@@ -36,6 +36,12 @@ Storage& File::change(const Attempt& check) const {
   return target;
 }
 
+Storage& File::enlarge(const Attempt& check, int64_t bytes) const {
+  Storage& target = change(check);
+  room().reserve(check, bytes);
+  return target;
+}
+
 Id File::openObject(const Attempt& check, const std::string& path) const {
   const hid_t file = storage().id();
   return check.own(H5Oopen(file, storedPath(file, path).c_str(), H5P_DEFAULT));
@@ -60,11 +66,12 @@ void File::close() {
   const Attempt check("finish writing", name);
   const std::shared_ptr<Storage> storage = std::move(storage_);
   if (!storage) return;
-  if (storage.use_count() == 1) {
-    check(storage->close());
-  } else if (writable_) {
+  const bool last = storage.use_count() == 1;
+  if (writable_ || (last && storage->writable)) {
     check(H5Fflush(storage->id(), H5F_SCOPE_LOCAL));
+    Room{storage->id(), storage->descriptor}.release();
   }
+  if (last) check(storage->close());
 }
 
 }  // namespace h5lens::hdf5

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "hdf5/room.h"
 #include "hdf5/storage.h"
 
 namespace h5lens::hdf5 {
@@ -26,6 +27,9 @@ class File {
   Storage& storage() const;
   // Refuses a read-only handle, and counts the change.
   Storage& change(const Attempt& check) const;
+  // A change that adds to the file: metadata, and `bytes` of values. Refuses a full disk too.
+  Storage& enlarge(const Attempt& check, int64_t bytes = 0) const;
+  Room room() const { return {storage().id(), storage().descriptor}; }
 
   std::string subject(const std::string& path) const { return path + " in " + name; }
   Id openObject(const Attempt& check, const std::string& path) const;
