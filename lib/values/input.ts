@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { H5LensError, invalid, show } from '../errors';
 import {
+  allocate,
   countOf,
   dtypeOfArray,
   type NumericValues,
@@ -40,7 +41,7 @@ export interface Flat {
 /** Gives a `Date` its place among the values: ISO text, or a number on a time axis. */
 export type DateCoder = (date: Date) => string | number | bigint;
 
-const MAX_RANK = 32;
+export const MAX_RANK = 32;
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || dtypeOfArray(value) !== undefined;
@@ -62,12 +63,13 @@ export function checkText(text: unknown, what: string): string {
   return text;
 }
 
-function leavesOf(data: unknown, what: string): { shape: number[]; leaves: unknown[] } {
+/** The innermost lists, in order. One value counts as a list of one. */
+function rowsOf(data: unknown, what: string): { shape: number[]; rows: ArrayLike<unknown>[] } {
   const shape: number[] = [];
   for (let first = data; isList(first); first = first[0]) {
     if (shape.push(first.length) > MAX_RANK) throw invalid('at most 32 levels', what, data);
   }
-  const leaves: unknown[] = [];
+  const rows: ArrayLike<unknown>[] = [];
   const at: number[] = [];
   const visit = (item: unknown, depth: number): void => {
     if (isList(item) ? item.length !== shape[depth] : depth < shape.length) {
@@ -77,11 +79,13 @@ function leavesOf(data: unknown, what: string): { shape: number[]; leaves: unkno
           `at ${showShape(at.slice(0, depth))} stands ${show(item)}.`,
       );
     }
-    if (!isList(item)) return void leaves.push(item);
+    if (!isList(item)) return;
+    if (depth === shape.length - 1) rows.push(item);
+    if (depth === shape.length - 1 && !Array.isArray(item)) return;
     for (at[depth] = 0; at[depth] < item.length; at[depth]++) visit(item[at[depth]], depth + 1);
   };
   visit(data, 0);
-  return { shape, leaves };
+  return { shape, rows: shape.length > 0 ? rows : [[data]] };
 }
 
 function packIntegers(leaves: unknown[], what: string): Omit<Flat, 'shape'> {
@@ -113,11 +117,16 @@ function pack(given: unknown[], what: string, codeDate: DateCoder): Omit<Flat, '
 
 function flattenNdArray(array: NdArrayLike, what: string, codeDate: DateCoder): Flat {
   const { data, stride, offset } = array;
-  const shape = [...array.shape];
+  const shape = checkShape(array.shape, `the shape of ${what}`);
   const count = countOf(shape);
   const reach = (sign: number): number =>
     shape.reduce((sum, length, axis) => sum + Math.max(0, sign * stride[axis]) * (length - 1), 0);
-  if (!isList(data) || (count > 0 && !(offset >= reach(-1) && offset + reach(1) < data.length))) {
+  const whole = stride.length === shape.length && [offset, ...stride].every(Number.isInteger);
+  if (
+    !isList(data) ||
+    !whole ||
+    (count > 0 && !(offset >= reach(-1) && offset + reach(1) < data.length))
+  ) {
     throw invalid('an ndarray that lies within its array or typed array', what, array);
   }
   const dtype = dtypeOfArray(data);
@@ -125,7 +134,7 @@ function flattenNdArray(array: NdArrayLike, what: string, codeDate: DateCoder): 
   if (dtype && dense) {
     return { dtype, shape, values: (data as NumericValues).subarray(offset, offset + count) };
   }
-  const picked = new (data.constructor as new (length: number) => unknown[])(count);
+  const picked = dtype ? (allocate(dtype, count) as unknown as unknown[]) : [];
   let next = 0;
   const visit = (axis: number, at: number): void => {
     if (axis === shape.length) return void (picked[next++] = data[at]);
@@ -140,7 +149,15 @@ export function flatten(data: unknown, what: string, codeDate: DateCoder = isoTe
   if (dtype)
     return { dtype, shape: [(data as NumericValues).length], values: data as NumericValues };
   if (isNdArray(data)) return flattenNdArray(data, what, codeDate);
-  const { shape, leaves } = leavesOf(data, what);
+  const { shape, rows } = rowsOf(data, what);
+  const shared = dtypeOfArray(rows[0]);
+  if (shared && rows.every((row) => dtypeOfArray(row) === shared)) {
+    const values = allocate(shared, countOf(shape));
+    rows.forEach((row, index) => values.set(row as never, index * row.length));
+    return { dtype: shared, shape, values };
+  }
+  const leaves: unknown[] = [];
+  for (const row of rows) for (let i = 0; i < row.length; i++) leaves.push(row[i]);
   return { shape, ...pack(leaves, what, codeDate) };
 }
 

@@ -1,24 +1,24 @@
 /** Changing the shape of a dataset. */
 import { addon } from '../addon';
 import type { Operation } from '../addon/jobs';
-import { labelledOf, listedCoords } from '../conventions/coordinates';
-import { axesOf, scalesOn } from '../conventions/dimensions';
+import { listedCoords } from '../conventions/coordinates';
+import { scalesOn } from '../conventions/dimensions';
 import type { Header } from '../conventions/header';
 import { H5LensError, invalid, isRecord, show } from '../errors';
 import { difference } from '../labelled/align';
-import { showNames } from '../labelled/labelled';
+import { type Labelled, showNames } from '../labelled/labelled';
 import { memory, replaceLeaves } from '../plan/expr';
 import { type Range, range } from '../plan/positions';
 import { select } from '../plan/select';
 import type { DataArray } from '../result/data-array';
-import { countOf, type Shape, showShape } from '../values/dtype';
+import { countOf, sameShape, type Shape, showShape } from '../values/dtype';
 import { checkShape, type Flat, reshape } from '../values/input';
 import { Changes } from './changes';
+import { checkAxisOrder, checkLabels, labelledInput, needsPacking } from './labelled-input';
 import {
-  checkAxisOrder,
+  bareVariable,
   checkWritable,
   flatFor,
-  labelledInput,
   partOf,
   storedValues,
   type WriteData,
@@ -47,6 +47,7 @@ export function resize(header: Header, given: unknown): void {
   header.file.requireWritable('resize', header.path);
   if (!Number.isSafeInteger(countOf(shape) * 16))
     throw invalid('fewer than 2^49 elements', 'resize()', shape);
+  if (sameShape(shape, header.shape)) return;
   checkLimits(header, shape);
   addon().resizeDataset(header.file.handle, header.path, shape);
 }
@@ -105,7 +106,7 @@ class Growth {
   conflict(): string | undefined {
     const { values, header, axis, span, present } = this;
     if (!values || present <= 0) return undefined;
-    const stored = labelledOf(header);
+    const stored = bareVariable(header);
     const shape = this.region.map(({ count }) => count);
     const old = select(stored.expr, this.region.with(axis, range(span.start, present)));
     const given = select(
@@ -145,6 +146,20 @@ function followers(header: Header, axis: number): Map<string, [Header, number]> 
   return found;
 }
 
+/** Refuses records on another grid than the dataset's. */
+function checkGrid(header: Header, given: Labelled, axis: number, growing: string[]): void {
+  const scales = header.shape.map((_, index) => scalesOn(header, index));
+  const labels = header.elements('DIMENSION_LABELS');
+  const dims = scales.map(
+    (own, index) => own.at(0)?.name ?? ((labels[index] as string | undefined) || `dim_${index}`),
+  );
+  checkAxisOrder(header, given, given.dims.length < dims.length ? dims.toSpliced(axis, 1) : dims);
+  const fixed = [...scales.flat(), ...listedCoords(header)].filter(
+    (coord) => !coord.isDimensionOnly && !growing.includes(coord.name),
+  );
+  checkLabels(header, given, fixed.map(bareVariable));
+}
+
 export function appending(
   header: Header,
   data: unknown,
@@ -155,17 +170,17 @@ export function appending(
   checkWritable(header, options, 'append()');
   if (!isRecord(coords))
     throw invalid('an object such as { time: 5 }', 'the coords of append()', coords);
-  const packs = options?.encode !== false;
+  const packs = needsPacking(header, data, options?.encode);
   const axis = growingAxis(header);
   const flat = flatFor(header, data, packs);
-  const dims = axesOf(header).map(({ name }) => name);
-  checkAxisOrder(header, data, flat.shape.length < dims.length ? dims.toSpliced(axis, 1) : dims);
+  const along = followers(header, axis);
+  const labelled = labelledInput(data);
+  if (labelled) checkGrid(header, labelled, axis, [...along.keys()]);
   const count = countRecords(flat, header.shape.toSpliced(axis, 1), axis);
   const span = { start: header.shape[axis], count, step: 1 };
   const main = new Growth(header, axis, span);
   main.take(flat, packs, copy);
 
-  const along = followers(header, axis);
   const names = [...along].filter(([, [coord]]) => !coord.isDimensionOnly).map(([name]) => name);
   const refuse = (code: 'ERR_INVALID_ARGUMENT' | 'ERR_MISALIGNED', cause: string): never => {
     throw new H5LensError(code, `Cannot append to ${header.subject}: ${cause}`);
@@ -177,14 +192,15 @@ export function appending(
       `${show(unknown)} does not grow with it; the coordinates that do are ${showNames(names)}.`,
     );
   }
-  const given = { ...(labelledInput(data) && (data as DataArray).coords), ...coords };
+  const given = { ...(labelled && (data as DataArray).coords), ...coords };
   const growths = [main];
   for (const [name, [coord, own]] of along) {
     const growth = new Growth(coord, own, span);
     // netCDF leaves a scale without values at any length, and one that cannot grow does no harm.
     if (coord.isDimensionOnly && coord.info.maxShape[0] !== -1) continue;
     if (names.includes(name) && Object.hasOwn(given, name)) {
-      growth.take(flatFor(coord, given[name], true), true, copy);
+      const packed = needsPacking(coord, given[name]);
+      growth.take(flatFor(coord, given[name], packed), packed, copy);
     } else if (names.includes(name) && growth.present < count) {
       refuse(
         'ERR_INVALID_ARGUMENT',

@@ -2,9 +2,9 @@
 import type { NewAttribute } from '../addon/native';
 import { STRUCTURAL } from '../conventions/header';
 import { H5LensError, invalid, isRecord, show } from '../errors';
-import { type DType, isNumeric, type Value } from '../values/dtype';
+import { type DType, isNumeric, type NumericDType, type Value } from '../values/dtype';
 import { encode, encodeOne } from '../values/encode';
-import { checkText, type Data, flatten } from '../values/input';
+import { checkText, type Data, type Flat, flatten, MAX_RANK } from '../values/input';
 import { toJsonValue } from '../values/nested';
 
 /**
@@ -14,6 +14,13 @@ import { toJsonValue } from '../values/nested';
 export type AttributeInput = Data | Value | Readonly<Record<string, unknown>>;
 
 const MAX_NAME_BYTES = 16_000;
+/** xarray decodes to the type of these, so an integer there would cut off fractions and NaN. */
+const ALWAYS_FLOAT = ['scale_factor', 'add_offset'];
+/** CF wants these in the type of their variable. */
+const IN_OWN_TYPE = [
+  ...['missing_value', 'valid_min', 'valid_max', 'valid_range', 'actual_range'],
+  ...['flag_values', 'flag_masks'],
+];
 
 export function checkAttributeName(name: unknown, ofScale: boolean): void {
   const what = 'the name of an attribute';
@@ -27,19 +34,46 @@ export function checkAttributeName(name: unknown, ofScale: boolean): void {
   );
 }
 
-function needsJson(value: unknown): boolean {
-  return (
-    isRecord(value) ||
-    (Array.isArray(value) && value.some((item) => item === null || needsJson(item)))
-  );
+function needsJson(value: unknown, depth = 0): boolean {
+  if (!Array.isArray(value)) return isRecord(value);
+  return depth > MAX_RANK || value.some((item) => item === null || needsJson(item, depth + 1));
 }
 
+/** Refuses what JSON would drop in silence, such as a Map or a function. */
 function toJsonText(value: unknown, what: string): string {
+  function plain(this: Record<string, unknown>, key: string, item: unknown): unknown {
+    if (ArrayBuffer.isView(this[key])) return toJsonValue(this[key] as Value);
+    if (isRecord(item) || Array.isArray(item) || item === null) return item;
+    if (['object', 'function', 'symbol'].includes(typeof item)) throw new TypeError();
+    return toJsonValue(item as Value);
+  }
   try {
-    return JSON.stringify(toJsonValue(value as Value));
+    return JSON.stringify(value, plain);
   } catch {
     throw invalid('a value that JSON can hold', what, value);
   }
+}
+
+function everyLeaf(value: unknown, test: (leaf: unknown) => boolean): boolean {
+  return Array.isArray(value) ? value.every((item) => everyLeaf(item, test)) : test(value);
+}
+
+function holdsExactly(flat: Flat, dtype: NumericDType): boolean {
+  try {
+    const stored = Array.from<unknown>(encode(flat, { dtype }, '', false));
+    return stored.every((item, i) => Object.is(Number(item), flat.values[i]));
+  } catch {
+    return false;
+  }
+}
+
+/** The type for plain numbers, which have none of their own. */
+function typeFor(name: string, value: unknown, flat: Flat, owner?: DType): NumericDType {
+  if (ALWAYS_FLOAT.includes(name)) return 'float64';
+  const own = IN_OWN_TYPE.includes(name) && isNumeric(owner) && owner !== 'bool';
+  if (own && holdsExactly(flat, owner)) return owner;
+  const whole = everyLeaf(value, (item) => Number.isSafeInteger(item) && !Object.is(item, -0));
+  return whole ? 'int64' : 'float64';
 }
 
 /** `owner` is the dtype of the dataset that the attribute is for. */
@@ -50,14 +84,13 @@ export function encodeAttribute(
   owner?: DType,
 ): NewAttribute {
   const what = `the attribute ${name} of ${subject}`;
-  if (value === null) return { dtype: 'float64', shape: null, values: new Float64Array(0) };
-  const flat = flatten(needsJson(value) ? toJsonText(value, what) : value, what);
   // netCDF requires the fill value in the variable's own type.
   if (name === '_FillValue' && isNumeric(owner)) {
-    return { dtype: owner, shape: [1], values: encodeOne(flat, owner, what) };
+    return { dtype: owner, shape: [1], values: encodeOne(flatten(value, what), owner, what) };
   }
-  const isWhole = (item: unknown): boolean =>
-    Array.isArray(item) ? item.every(isWhole) : Number.isSafeInteger(item) && !Object.is(item, -0);
-  const dtype = flat.values.length > 0 && isWhole(value) ? 'int64' : flat.dtype;
+  if (value === null) return { dtype: 'float64', shape: null, values: new Float64Array(0) };
+  const flat = flatten(needsJson(value) ? toJsonText(value, what) : value, what);
+  const plain = flat.values.length > 0 && everyLeaf(value, (item) => typeof item === 'number');
+  const dtype = plain ? typeFor(name, value, flat, owner) : flat.dtype;
   return { dtype, shape: flat.shape, values: encode(flat, { dtype }, what, true) };
 }

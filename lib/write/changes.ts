@@ -80,7 +80,7 @@ export class Changes {
     const stored = this.vacancy(path);
     const fill = attrs.find(([name]) => name === '_FillValue')?.[1].values;
     const fillValue = ArrayBuffer.isView(fill) && layout.dtype !== 'string' ? fill : undefined;
-    addon().createDataset(this.file.handle, stored, { ...layout, fillValue });
+    addon().createDataset(this.file.handle, stored, { fillValue, ...layout });
     this.job.created.push(stored);
     for (const [name, value] of attrs)
       addon().writeAttribute(this.file.handle, stored, name, value);

@@ -7,16 +7,23 @@ import type { Dataset } from '../file/dataset';
 import type { Group } from '../file/group';
 import { isDeadEnd, locateKind, tryLocate } from '../file/links';
 import { absolutePath, baseName, parentPath } from '../file/paths';
-import { OWNER } from '../internal';
+import { OWNER, PARTS } from '../internal';
 import type { Attrs } from '../labelled/labelled';
 import { memory } from '../plan/expr';
 import { range } from '../plan/positions';
-import { countOf, isWritable, type Shape, showShape, type WritableDType } from '../values/dtype';
+import {
+  countOf,
+  isFloat,
+  isWritable,
+  type Shape,
+  showShape,
+  type WritableDType,
+} from '../values/dtype';
 import { encode } from '../values/encode';
-import { checkShape, checkText, type Data, flatten, reshape } from '../values/input';
+import { checkShape, checkText, type Data, type Flat, flatten, reshape } from '../values/input';
 import { type AttributeInput, checkAttributeName, encodeAttribute } from './attribute';
 import { Changes } from './changes';
-import { dateCoder } from './dates';
+import { dateCoder, withTimeAxis } from './dates';
 import { LAYOUT_OPTIONS, layoutOf, type LayoutOptions } from './layout';
 
 /** A scale to attach: its path, or the dataset. */
@@ -53,6 +60,20 @@ export function encodeAttrs(
   });
 }
 
+/** An integer type has no NaN, so there it becomes the fill value. */
+function fillOf(attrs: [string, NewAttribute][], flat: Flat): number[] {
+  const fill = attrs.find(([name]) => name === '_FillValue')?.[1];
+  const value = Number(fill?.values[0]);
+  const usable = fill?.dtype.includes('int') && isFloat(flat.dtype) && Number.isSafeInteger(value);
+  return usable ? [value] : [];
+}
+
+/** Why a dataset cannot serve as a scale, if so. */
+export function unfitAsScale(header: Header): string | undefined {
+  if (header.has('DIMENSION_LIST')) return 'a scale cannot have scales of its own';
+  return header.has('CLASS') && !header.isScale ? 'its attribute CLASS is in the way' : undefined;
+}
+
 /** A relative path is tried from the group that was asked, and then from beside the new dataset. */
 function findScale(group: Group, path: string, given: unknown): Header {
   const owner = group[OWNER];
@@ -78,12 +99,8 @@ function scalesFor(group: Group, path: string, shape: Shape, given: unknown): [n
     [entry ?? []].flat().map((item): [number, string] => {
       const scale = findScale(group, path, item);
       const cannot = `Cannot attach ${scale.subject} to axis ${axis} of ${path}`;
-      if (scale.has('DIMENSION_LIST')) {
-        throw new H5LensError(
-          'ERR_INVALID_ARGUMENT',
-          `${cannot}: a scale cannot have scales of its own.`,
-        );
-      }
+      const unfit = unfitAsScale(scale);
+      if (unfit) throw new H5LensError('ERR_INVALID_ARGUMENT', `${cannot}: ${unfit}.`);
       // On an unlimited axis, a new dataset may start behind the others and be appended to.
       const behind = scale.info.maxShape[0] === -1 && shape[axis] < scale.shape[0];
       if (
@@ -105,15 +122,16 @@ export function createDataset(group: Group, path: string, options: DatasetOption
   const owner = group[OWNER];
   owner.requireWritable('create', path);
   const subject = owner.subject(path);
-  const { data, attrs = {}, makeScale = false, attachScales = [] } = options;
+  const { data, attrs: given = {}, makeScale = false, attachScales = [] } = options;
   if (data === undefined && options.shape === undefined)
     throw invalid('data or shape', subject, options);
-  if (!isRecord(attrs)) throw invalid('an object', 'attrs', attrs);
+  if (!isRecord(given)) throw invalid('an object', 'attrs', given);
+  if (typeof data === 'object' && data !== null && PARTS in data)
+    throw invalid('plain values (saveTo() stores what has labels)', 'data', data);
+  const attrs = withTimeAxis(given as Attrs, data, options.dtype);
 
   let flat =
-    data === undefined
-      ? undefined
-      : flatten(data, subject, dateCoder(attrs as Attrs, options.dtype));
+    data === undefined ? undefined : flatten(data, subject, dateCoder(attrs, options.dtype));
   if (flat && options.shape !== undefined)
     flat = reshape(flat, checkShape(options.shape, 'shape'), subject);
   const shape = flat?.shape ?? checkShape(options.shape, 'shape');
@@ -122,9 +140,9 @@ export function createDataset(group: Group, path: string, options: DatasetOption
   const dtype = options.dtype ?? flat?.dtype ?? 'float64';
   if (!isWritable(dtype))
     throw invalid("a dtype such as 'float32', 'int16', 'bool' or 'string'", 'dtype', dtype);
-  const values = flat && encode(flat, { dtype }, subject, true);
   const layout = layoutOf(dtype, shape, options);
   const encoded = encodeAttrs(attrs, subject, dtype, makeScale !== false);
+  const values = flat && encode(flat, { dtype, missing: fillOf(encoded, flat) }, subject, true);
   const scales = scalesFor(group, path, shape, attachScales);
   const scaleName = makeScale === true ? baseName(path) : makeScale;
   if (scaleName !== false) checkText(scaleName, 'makeScale');

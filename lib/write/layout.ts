@@ -28,6 +28,8 @@ export const LAYOUT_OPTIONS = ['chunks', 'maxShape', 'compression', 'shuffle'];
 const CHUNK_BYTES = 2 ** 20;
 /** An append rewrites its chunk, so a dataset that grows by small records gets small chunks. */
 const GROWING_CHUNK_BYTES = 2 ** 15;
+/** What a second unlimited axis is taken to grow to, at least. */
+const OPEN_AXIS_LENGTH = 64;
 const UNLIMITED = -1;
 
 function levelOf(compression: unknown): number {
@@ -55,9 +57,12 @@ export function limitsOf(maxShape: unknown, shape: Shape): Shape {
 }
 
 function defaultChunks(shape: Shape, limits: Shape, size: number, grain?: Shape): number[] {
-  const extent = shape.map((length, axis) => Math.max(1, length, limits[axis]));
-  const chunks = fitBlock(grain ?? shape.map(() => 1), extent, CHUNK_BYTES / size);
   const growing = limits.indexOf(UNLIMITED);
+  const extent = shape.map((length, axis) => {
+    const expected = axis > growing && limits[axis] === UNLIMITED ? OPEN_AXIS_LENGTH : 1;
+    return Math.max(expected, length, limits[axis]);
+  });
+  const chunks = fitBlock(grain ?? shape.map(() => 1), extent, CHUNK_BYTES / size);
   if (growing < 0) return chunks;
   const record = countOf(chunks.with(growing, 1)) * size;
   return chunks.with(growing, Math.max(1, Math.floor(GROWING_CHUNK_BYTES / record)));

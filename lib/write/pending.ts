@@ -1,8 +1,22 @@
 /** The writes that are under way on each file. */
 import type { OpenFile } from '../file/open-file';
+import type { Origin } from '../plan/expr';
+
+/** What a write that waits for its turn will read, and how it can be called off. */
+export interface Needs {
+  readonly sources: readonly Origin[];
+  readonly signal?: AbortSignal;
+}
+
+interface Deferred extends Needs {
+  readonly target: Origin;
+  start(): void;
+}
 
 const pending = new WeakMap<OpenFile, { all: Set<Promise<unknown>>; tail: Promise<unknown> }>();
-const deferred = new Set<() => void>();
+const deferred = new Set<Deferred>();
+/** A write that is starting uses its files, which must not start the later ones ahead of it. */
+let starting = false;
 
 export function track<T>(file: OpenFile, write: Promise<T>): Promise<T> {
   const { all, tail } = pending.get(file) ?? { all: new Set(), tail: undefined };
@@ -24,19 +38,56 @@ export function succeeded(file: OpenFile): Promise<unknown> {
 
 /**
  * Starts a write once the earlier ones have ended. It is for one that reads the file before it
- * starts, and would block the event loop until then.
+ * starts, and would block the event loop until then. A call that could tell the difference starts
+ * it sooner. `start` must not throw, but reject.
  */
-export function afterEarlier<T>(file: OpenFile, start: () => Promise<T>): Promise<T> {
-  if (!pending.get(file)?.all.size) return track(file, start());
+export function afterEarlier<T>(
+  target: OpenFile,
+  start: () => Promise<T>,
+  { sources, signal }: Needs = { sources: [] },
+): Promise<T> {
+  if (!pending.get(target)?.all.size || signal?.aborted) return track(target, start());
   const started = new Promise<T>((resolve) => {
-    const go = (): void => void (deferred.delete(go) && resolve(start()));
-    deferred.add(go);
-    void settled(file).then(go);
+    const go = (): void => {
+      if (!deferred.delete(write)) return;
+      signal?.removeEventListener('abort', go);
+      starting = true;
+      resolve(start());
+      starting = false;
+    };
+    const write: Deferred = { target, sources, start: go };
+    deferred.add(write);
+    signal?.addEventListener('abort', go);
+    void settled(target).then(go);
   });
-  return track(file, started);
+  return track(target, started);
 }
 
-/** For a call that must see every write made before it, such as closing any file that they use. */
+/** Starts the waiting writes that `matches`, and the earlier ones to the same files. */
+function startWhere(matches: (write: Deferred) => boolean): void {
+  if (starting) return;
+  const waiting = [...deferred];
+  const last = new Map(waiting.flatMap((write, i) => (matches(write) ? [[write.target, i]] : [])));
+  for (const [i, write] of waiting.entries())
+    if (i <= (last.get(write.target) ?? -1)) write.start();
+}
+
+function same(a: Origin, b: Origin): boolean {
+  return a === b || (a.filename !== undefined && a.filename === b.filename);
+}
+
+/** Before anything looks at a file: it must find what the earlier calls have made there. */
+export function beforeUse(file: Origin): void {
+  if (deferred.size > 0) startWhere(({ target }) => same(target, file));
+}
+
+/** Before a file changes or closes: the earlier calls must find it as it was. */
+export function beforeChange(file: Origin): void {
+  if (deferred.size === 0) return;
+  startWhere(({ target, sources }) => [target, ...sources].some((used) => same(used, file)));
+}
+
+/** Starts every write that waits. */
 export function startDeferred(): void {
-  for (const go of deferred) go();
+  startWhere(() => true);
 }

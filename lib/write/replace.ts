@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, openSync, rmSync } from 'node:fs';
-import { chmod, open, realpath, rename, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { chmod, open, readlink, realpath, rename, stat } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
 import { addon } from '../addon';
 import { H5LensError } from '../errors';
 import type { File } from '../file/file';
 import { OpenFile } from '../file/open-file';
 import { OWNER } from '../internal';
 import { succeeded } from './pending';
+
+const MAX_LINKS = 40;
 
 function systemError(action: string, cause: unknown): H5LensError {
   if (cause instanceof H5LensError) return cause;
@@ -72,13 +74,27 @@ async function publish(draft: string, target: string, mode: number | undefined):
   await sync(dirname(target)).catch(() => undefined);
 }
 
+/** A symbolic link stays one, even where its target has yet to be made. */
+async function followLinks(filename: string): Promise<string> {
+  let path = filename;
+  try {
+    for (let links = 0; links < MAX_LINKS; links++) {
+      const folder = await realpath(dirname(path));
+      path = join(folder, basename(path));
+      path = resolve(folder, await readlink(path));
+    }
+  } catch {
+    return path;
+  }
+  throw new H5LensError('ERR_IO', `Cannot replace ${filename}: its symbolic links form a cycle.`);
+}
+
 export async function replaceFile<T>(
   filename: string,
   openDraft: (draft: string) => File,
   build: (file: File) => T | Promise<T>,
 ): Promise<T> {
-  // A symbolic link stays one.
-  const target = await realpath(filename).catch(() => filename);
+  const target = await followLinks(filename);
   const old = await stat(target).catch(() => undefined);
   if (old && !old.isFile()) {
     throw new H5LensError(

@@ -4,31 +4,24 @@ import type { WriteJob } from '../addon/native';
 import { labelledOf } from '../conventions/coordinates';
 import type { Header } from '../conventions/header';
 import { packingOf } from '../conventions/packing';
+import { variableOf } from '../conventions/variable';
 import { checkOptions, explain, H5LensError, invalid, isRecord } from '../errors';
-import { PARTS } from '../internal';
 import { calendarDifference } from '../labelled/align';
-import { consume, conversionTo } from '../labelled/arithmetic';
+import { conversionTo } from '../labelled/arithmetic';
 import { type Indexer, picksByName, picksInOrder } from '../labelled/by-position';
-import type { Labelled } from '../labelled/labelled';
+import { selectAll, type Variable } from '../labelled/labelled';
 import { load } from '../plan/evaluate';
-import { type Expr, map, memory } from '../plan/expr';
+import { map, memory } from '../plan/expr';
 import { isRange, lengthOf, positionAt, type Positions, range } from '../plan/positions';
-import { select } from '../plan/select';
 import type { DataArray } from '../result/data-array';
-import {
-  allocate,
-  countOf,
-  isNumeric,
-  isWritable,
-  type Shape,
-  type WritableDType,
-} from '../values/dtype';
-import { encode } from '../values/encode';
+import { allocate, isNumeric, isWritable, type Shape, type WritableDType } from '../values/dtype';
+import { encode, type Target } from '../values/encode';
 import { type Data, type Flat, flatten, reshape } from '../values/input';
 import { Changes } from './changes';
 import { dateCoder } from './dates';
+import { checkAxisOrder, checkLabels, labelledInput, needsPacking } from './labelled-input';
 
-/** Values to store. Those of a `DataArray` are converted to the dataset's units. */
+/** Values to store. A `DataArray` is converted to the dataset's units, and its labels must match. */
 export type WriteData = Data | DataArray;
 
 /** Where to write: what `isel` takes, or the arguments of `slice`. */
@@ -62,20 +55,12 @@ function dtypeOf(header: Header): WritableDType {
   );
 }
 
-/** The labelled array behind a `DataArray`, or undefined for plain data. */
-export function labelledInput(data: unknown): Labelled | undefined {
-  const parts = (data as Partial<DataArray> | null)?.[PARTS];
-  if (!parts || 'values' in (data as object)) return parts?.[0];
-  throw invalid('values or a DataArray (read a view first, or use saveTo)', 'data', data);
-}
-
 /** The data as flat values, in the units of the dataset. */
 export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
-  const target = labelledOf(header);
+  const target = bareVariable(header);
   const given = labelledInput(data);
   if (!given) return flatten(data, header.subject, dateCoder(target.attrs, dtypeOf(header)));
   let { expr } = given;
-  if (packs) consume(given);
   if (packs && isNumeric(expr.dtype) && given.units !== undefined && target.units !== undefined) {
     const context = `Cannot write ${given.subject} to ${header.subject}`;
     const calendars = calendarDifference(target, given);
@@ -87,14 +72,36 @@ export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
   return { dtype: expr.dtype, shape: expr.shape, values: load(expr).values as Flat['values'] };
 }
 
-/** Refuses labelled data whose axes are those of the target in another order. */
-export function checkAxisOrder(header: Header, data: unknown, dims: readonly string[]): void {
-  const own = labelledInput(data)?.dims ?? [];
-  if (own.every((dim, axis) => !dims.includes(dim) || dim === dims.at(axis - own.length))) return;
-  throw new H5LensError(
-    'ERR_MISALIGNED',
-    `Cannot write data on (${own.join(', ')}) to ${header.subject} on (${dims.join(', ')}).`,
+/** The dataset apart from its scales, which may be ahead of it between two appends. */
+export function bareVariable(header: Header): Variable {
+  return variableOf(header, header.shape, false);
+}
+
+/** A double cannot name every 64-bit fill value, so NaN gets the attribute's own bits. */
+function encodeWithWideFill(
+  header: Header,
+  flat: Flat,
+  target: Target,
+): Flat['values'] | undefined {
+  const [fill] = ['_FillValue', 'missing_value'].flatMap((name) => header.elements(name));
+  if (
+    typeof fill !== 'bigint' ||
+    !target.dtype.endsWith('int64') ||
+    !flat.dtype.startsWith('float')
+  )
+    return undefined;
+  const given = flat.values as Float64Array;
+  const zeroed = Float64Array.from(given, (value) =>
+    Number.isNaN(value) ? (target.offset ?? 0) : value,
   );
+  const stored = encode(
+    { ...flat, dtype: 'float64', values: zeroed },
+    target,
+    header.subject,
+    false,
+  );
+  given.forEach((value, index) => Number.isNaN(value) && (stored[index] = fill));
+  return stored;
 }
 
 /** The values as the dataset stores them. */
@@ -107,7 +114,10 @@ export function storedValues(
   const dtype = dtypeOf(header);
   const context = `Cannot write ${header.subject} without { encode: false }`;
   const packing = packs ? explain(context, () => packingOf(header)) : undefined;
-  const values = encode(flat, { dtype, type: header.info.type, ...packing }, header.subject, !copy);
+  const target = { dtype, type: header.info.type, ...packing };
+  const values =
+    (packing && encodeWithWideFill(header, flat, target)) ??
+    encode(flat, target, header.subject, !copy);
   if (!packing || packing.dtype === dtype) return values;
   // With _Unsigned, the same bits are stored under the other sign.
   const stored = allocate(dtype as typeof packing.dtype, values.length);
@@ -121,24 +131,8 @@ export function partOf(
   region: Positions[],
   values: Flat['values'],
 ): WriteJob['parts'][number] {
-  const shape = region.map(lengthOf);
-  const fills = values.length !== countOf(shape);
-  let data: Expr | string[];
-  if (Array.isArray(values)) {
-    data = fills ? new Array<string>(countOf(shape)).fill(values[0]) : values;
-  } else if (fills) {
-    const one = memory(
-      dtypeOf(header),
-      shape.map(() => 1),
-      values,
-    );
-    data = select(
-      one,
-      shape.map((length) => new Array<number>(length).fill(0)),
-    );
-  } else {
-    data = memory(dtypeOf(header), shape, values);
-  }
+  const shape = region.map((positions) => (values.length === 1 ? 1 : lengthOf(positions)));
+  const data = Array.isArray(values) ? values : memory(dtypeOf(header), shape, values);
   return { path: header.path, region, data };
 }
 
@@ -174,12 +168,14 @@ export function writing(
     );
   }
   const kept = (_: unknown, axis: number): boolean => typeof picks[axis] !== 'number';
-  checkAxisOrder(header, data, target.dims.filter(kept));
-  const packs = options?.encode !== false;
+  const given = labelledInput(data);
+  if (given) checkAxisOrder(header, given, target.dims.filter(kept));
+  const packs = needsPacking(header, data, options?.encode);
   const flat = flatFor(header, data, packs);
   const shape: Shape = region.map(lengthOf).filter(kept);
   const shaped =
     flat.shape.length === 0 ? flat : reshape(flat, shape, `the data for ${header.subject}`);
+  if (given) checkLabels(header, given, selectAll([target], picks)[0].coords);
   const part = partOf(header, region, storedValues(header, shaped, packs, copy));
 
   const job = Changes.make(header.file, (changes) => {
