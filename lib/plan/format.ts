@@ -5,7 +5,8 @@
 import { H5LensError } from '../errors';
 import { consume } from '../labelled/arithmetic';
 import type { Labelled, Variable } from '../labelled/labelled';
-import { isNumeric, type NumericValues, type Value } from '../values/dtype';
+import { countOf, isNumeric, type NumericValues, type Value } from '../values/dtype';
+import { load } from './evaluate';
 import type { Expr, Origin } from './expr';
 
 /** A JSON value. */
@@ -78,6 +79,9 @@ class PlanWriter {
         return { op, dtype, shape, values: written };
       }
       case 'select': {
+        if (expr.input.op === 'memory' && countOf(shape) < expr.input.values.length) {
+          return this.expr(load(expr));
+        }
         const picks = expr.region.map((positions, axis): Json => {
           if (!('count' in positions)) return [...positions];
           return expr.kept[axis] ? { ...positions } : positions.start;

@@ -9,14 +9,22 @@ function inputAxis(kept: readonly boolean[], axis: number): number {
   return kept.flatMap((stays, index) => (stays ? [index] : []))[axis];
 }
 
-/** The run of positions, from the first to past the last, that shares a chunk with `at`. */
-export function cellAround(expr: Expr, axis: number, at: number): [number, number] {
+/** The run of positions, from the first to past the last, that shares a chunk or a file with `at`. */
+export function cellAround(
+  expr: Expr,
+  axis: number,
+  at: number,
+  unit: 'chunk' | 'file' = 'chunk',
+): [number, number] {
+  const within = (input: Expr, inner: number, position: number): [number, number] =>
+    cellAround(input, inner, position, unit);
   const clip = (low: number, high: number): [number, number] => [
     Math.max(low, 0),
     Math.min(high, expr.shape[axis]),
   ];
   switch (expr.op) {
     case 'stored': {
+      if (unit === 'file') break;
       const length = expr.source.chunks[axis] ?? 1;
       return clip(at - (at % length), at - (at % length) + length);
     }
@@ -25,20 +33,20 @@ export function cellAround(expr: Expr, axis: number, at: number): [number, numbe
       const positions = expr.region[inner];
       if (!isRange(positions)) break;
       const position = positionAt(positions, at);
-      const [low, high] = cellAround(expr.input, inner, position);
+      const [low, high] = within(expr.input, inner, position);
       const steps = [position - low, high - 1 - position];
       if (positions.step < 0) steps.reverse();
       const [before, after] = steps.map((gap) => Math.floor(gap / Math.abs(positions.step)));
       return clip(at - before, at + after + 1);
     }
     case 'map':
-      return cellAround(expr.input, axis, at);
+      return within(expr.input, axis, at);
     case 'magnitude':
       return expr.inputs
-        .map((input) => cellAround(input, axis, at))
+        .map((input) => within(input, axis, at))
         .reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a));
     case 'reduce':
-      return cellAround(
+      return within(
         expr.input,
         inputAxis(
           expr.reduced.map((gone) => !gone),
@@ -48,16 +56,16 @@ export function cellAround(expr: Expr, axis: number, at: number): [number, numbe
       );
     case 'concat': {
       if (axis !== expr.axis) {
-        return cellAround(expr.inputs[0], expr.stack && axis > expr.axis ? axis - 1 : axis, at);
+        return within(expr.inputs[0], expr.stack && axis > expr.axis ? axis - 1 : axis, at);
       }
-      if (expr.stack) break;
+      if (expr.stack) return [at, at + 1];
       const part = partAt(expr, at);
       const start = expr.starts[part];
-      const [low, high] = cellAround(expr.inputs[part], axis, at - start);
+      const [low, high] = within(expr.inputs[part], axis, at - start);
       return [low + start, high + start];
     }
   }
-  return [at, at + 1];
+  return unit === 'file' ? [0, expr.shape[axis]] : [at, at + 1];
 }
 
 /** The shape of a typical chunk. The first along an axis may be cut short, so the second counts too. */

@@ -1,7 +1,6 @@
 /** Rebuilds a plan through the same constructors as a view, refusing whatever does not fit. */
-import { realpathSync } from 'node:fs';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { checkOptions, H5LensError, invalid, isRecord } from '../errors';
+import { isAbsolute } from 'node:path';
+import { checkOptions, H5LensError, isRecord } from '../errors';
 import type { Attrs, Labelled, Variable } from '../labelled/labelled';
 import {
   countOf,
@@ -20,6 +19,7 @@ import { concat, type Expr, magnitude, map, memory, type Origin, reduce, STATIST
 import { PLAN_VERSION } from './format';
 import { Field } from './json';
 import { type Pick, range } from './positions';
+import { checkRoots, confine } from './roots';
 import { select } from './select';
 
 /** The options of `fromPlan`. */
@@ -29,40 +29,6 @@ export interface PlanOptions {
    * `ERR_EXTERNAL`, and so does a dataset whose data lies in other files.
    */
   roots?: readonly string[];
-}
-
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
-}
-
-function realPath(path: string): string | undefined {
-  try {
-    return realpathSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-/** Outside the roots, a file that is missing and one that exists get the same answer. */
-function confine(filename: string, roots: readonly string[]): string {
-  const real = realPath(filename);
-  const inside = (root: string): boolean =>
-    [realPath(root), ...(real ? [] : [resolve(root)])].some(
-      (folder) => folder !== undefined && isInside(folder, real ?? filename),
-    );
-  if (!roots.some(inside)) {
-    throw new H5LensError(
-      'ERR_EXTERNAL',
-      `The plan reads ${filename}, which is not under ${roots.join(' or ') || 'any root'}. ` +
-        'Add its folder to roots, if it may be read.',
-    );
-  }
-  if (real) return real;
-  throw new H5LensError(
-    'ERR_NOT_FOUND',
-    `Cannot open ${filename}: there is no such file or folder.`,
-  );
 }
 
 function readOrigin(field: Field, roots: PlanOptions['roots']): Origin {
@@ -231,13 +197,8 @@ export function readPlan(
   options?: PlanOptions,
 ): { parts: Labelled[]; plural: boolean } {
   checkOptions(options, ['roots'], 'fromPlan()');
-  const roots = options?.roots;
-  if (
-    roots !== undefined &&
-    !(Array.isArray(roots) && roots.every((root) => typeof root === 'string' && root))
-  ) {
-    throw invalid('a list of folders', 'roots', roots);
-  }
+  // Roots that are given but undefined, as from a missing setting, must not lift the limit.
+  const roots = options && 'roots' in options ? checkRoots(options.roots) : undefined;
   const plan = new Field(given);
   plan.get('format').oneOf(['h5lens-plan']);
   const version = plan.get('version').integer(1);

@@ -12,6 +12,7 @@ class Accumulator {
  public:
   // Doubles a result. They lie in planes: all first values, all second ones, all counts.
   static constexpr int64_t kPlanes = 3;
+  static constexpr int64_t planes(Statistic) { return kPlanes; }
 
   Accumulator(Statistic statistic, double* state, int64_t size)
       : statistic_(statistic), state_(state), size_(size) {}

@@ -1,0 +1,140 @@
+/** Queues the pieces of one run, and gathers what comes back. */
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Queue } from 'bullmq';
+import { H5LensError } from '../errors';
+import { leavesOf } from '../plan/expr';
+import { writePlan } from '../plan/format';
+import { fromBytes } from '../values/dtype';
+import { redisError } from './connection';
+import { type JobData, type Mailbox, PROTOCOL, type Report } from './mailbox';
+import { intake, type Piece, stateLength } from './split';
+
+const POLL_MS = 25;
+const BACKOFF_MS = 250;
+/** Bound what Redis and this process hold, however many pieces there are. */
+const MOST_JOBS = 1024;
+const MOST_STATE_BYTES = 2 ** 28;
+
+interface Sent {
+  readonly piece: Piece;
+  readonly values: number;
+  fraction: number;
+  state?: Float64Array;
+}
+
+function failureOf({ expr }: Piece, error: Report['error']): H5LensError {
+  const files = new Set(
+    leavesOf(expr).flatMap((leaf) => (leaf.op === 'stored' ? [leaf.source.origin.filename] : [])),
+  );
+  const names = [...files].map(String);
+  const { code, message } = error ?? {
+    code: 'ERR_IO',
+    message: 'the workers that took it kept stopping, or it was removed from the queue.',
+  };
+  if (names.some((name) => message.includes(name))) return new H5LensError(code, message);
+  const more = names.length > 1 ? ` and ${names.length - 1} more` : '';
+  return new H5LensError(
+    code,
+    `The job for ${names[0] ?? 'values in memory'}${more} failed: ${message}`,
+  );
+}
+
+function remote<T>(command: Promise<T>): Promise<T> {
+  return command.catch((error: unknown) => {
+    throw redisError(error);
+  });
+}
+
+export class Dispatch {
+  private readonly run = randomUUID();
+  /** The jobs that are queued and not yet merged, by id and in order. */
+  private readonly sent = new Map<string, Sent>();
+  private count = 0;
+  private stateBytes = 0;
+  private merged = 0;
+  private closed = false;
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly mailbox: Mailbox,
+    private readonly pieces: Iterator<Piece>,
+    private readonly attempts: number,
+  ) {}
+
+  /** Ends when every piece is merged. `advance` hears how many values have been taken in. */
+  async gather(advance: (values: number) => void): Promise<void> {
+    await remote(this.mailbox.open(this.run));
+    while (!this.closed) {
+      await this.send();
+      if (this.sent.size === 0) return;
+      await sleep(POLL_MS);
+      await this.receive();
+      let values = this.merged;
+      for (const job of this.sent.values()) values += Math.floor(job.values * job.fraction);
+      if (!this.closed) advance(values);
+    }
+  }
+
+  private async send(): Promise<void> {
+    const jobs = [];
+    while (this.sent.size < MOST_JOBS && this.stateBytes < MOST_STATE_BYTES) {
+      const next = this.pieces.next();
+      if (next.done) break;
+      const piece = next.value;
+      const { expr } = piece;
+      const dims = expr.shape.map((_, axis) => `dim_${axis}`);
+      const part = { name: 'part', units: undefined, attrs: {}, subject: 'a part', coords: [] };
+      const plan = writePlan([{ ...part, expr, dims }], false);
+      const data: JobData = { protocol: PROTOCOL, run: this.run, plan };
+      const jobId = `${this.run}-${this.count++}`;
+      const backoff = { type: 'exponential', delay: BACKOFF_MS };
+      const retries = { attempts: this.attempts, backoff };
+      const opts = { jobId, ...retries, removeOnComplete: true, removeOnFail: true };
+      jobs.push({ name: expr.statistic, data, opts });
+      this.sent.set(jobId, { piece, values: intake(expr), fraction: 0 });
+      this.stateBytes += 8 * stateLength(expr);
+    }
+    if (jobs.length > 0) await remote(this.queue.addBulk(jobs));
+  }
+
+  private unfinished(): string[] {
+    return [...this.sent].filter(([, { state }]) => !state).map(([id]) => id);
+  }
+
+  private async receive(): Promise<void> {
+    const news = await remote(this.mailbox.collect(this.run, this.unfinished()));
+    if (!news) {
+      throw new H5LensError(
+        'ERR_IO',
+        'Redis has lost the run: it was emptied or restarted, or this process was silent for ' +
+          'five minutes. Run it again.',
+      );
+    }
+    for (const { job: id, ended, fraction = 0, state, error } of news) {
+      const job = this.sent.get(id) as Sent;
+      job.fraction = ended ? 1 : Math.max(job.fraction, fraction);
+      if (!ended) continue;
+      if (state === undefined) throw failureOf(job.piece, error);
+      job.state = fromBytes('float64', Buffer.from(state, 'base64')) as Float64Array;
+    }
+    for (const [id, { piece, values, state }] of this.sent) {
+      if (!state) break;
+      piece.merge(state);
+      this.merged += values;
+      this.stateBytes -= 8 * stateLength(piece.expr);
+      this.sent.delete(id);
+    }
+    const ended = news.filter((report) => report.ended).map(({ job }) => job);
+    await remote(this.mailbox.forget(this.run, ended));
+  }
+
+  /** A job that a worker holds cannot be removed. It ends at that worker's next report. */
+  async close(): Promise<void> {
+    this.closed = true;
+    if (!this.mailbox.online) return;
+    await this.mailbox.close(this.run);
+    await Promise.all(this.unfinished().map((id) => this.queue.remove(id)));
+    await this.mailbox.sweep();
+  }
+}

@@ -1,0 +1,144 @@
+import { Queue } from 'bullmq';
+import { checkRunOptions, runAsync } from '../addon/jobs';
+import { checkOptions, H5LensError, invalid } from '../errors';
+import { PARTS, RESULT } from '../internal';
+import type { Labelled } from '../labelled/labelled';
+import { type Expr, isolate, type Reduce } from '../plan/expr';
+import type { DataArrayOf } from '../result/data-array';
+import type { DataBundle } from '../result/data-bundle';
+import type { DType } from '../values/dtype';
+import { checkReadOptions, reading, type ReadOptions } from '../view/read';
+import { Vector } from '../view/vector';
+import { View } from '../view/view';
+import {
+  briefly,
+  checkCount,
+  checkQueueOptions,
+  connected,
+  QUEUE_OPTIONS,
+  type QueueOptions,
+} from './connection';
+import { Dispatch } from './dispatch';
+import { Mailbox } from './mailbox';
+import { intake, type Piece, reductionsOf, replaceReductions, Split, storedBytes } from './split';
+
+/** The options of {@link readOnWorkers}. */
+export interface ReadOnWorkersOptions
+  extends QueueOptions, Pick<ReadOptions, 'signal' | 'onProgress' | 'maxBytes'> {
+  /**
+   * About how much input one job takes, uncompressed; a job has at least one chunk. The default is a
+   * 32nd of the input, and at most 256 MiB.
+   */
+  jobBytes?: number;
+  /** How often a job is tried if its file is missing, locked or unreadable. The default is 3. */
+  attempts?: number;
+}
+
+const OPTIONS = [...QUEUE_OPTIONS, 'jobBytes', 'attempts', 'signal', 'onProgress', 'maxBytes'];
+const USUAL_JOBS = 32;
+const MOST_JOB_BYTES = 2 ** 28;
+
+function* piecesOf(splits: Iterable<Split>): Generator<Piece> {
+  for (const split of splits) yield* split.pieces();
+}
+
+/** Settles as `work` does, or rejects as soon as the signal aborts. */
+async function unlessAborted(work: Promise<void>, signal?: AbortSignal): Promise<void> {
+  let wake = (): void => undefined;
+  const aborted = new Promise<void>((resolve) => (wake = resolve));
+  signal?.addEventListener('abort', wake);
+  try {
+    await Promise.race([work, aborted]);
+    checkRunOptions({ signal });
+  } finally {
+    signal?.removeEventListener('abort', wake);
+  }
+}
+
+/** Has workers compute the reductions, and returns what stands in for each. */
+async function compute(
+  reductions: readonly Reduce[],
+  options: ReadOnWorkersOptions,
+): Promise<Map<Expr, Expr>> {
+  const { name, connection } = checkQueueOptions(options);
+  const { signal, onProgress, attempts = 3 } = options;
+  const bytes = reductions.reduce((sum, node) => sum + storedBytes(node), 0);
+  const jobBytes = options.jobBytes ?? Math.min(bytes / USUAL_JOBS, MOST_JOB_BYTES);
+  const splits = new Map(reductions.map((node) => [node, new Split(node, jobBytes)]));
+  const total = reductions.reduce((sum, node) => sum + intake(node), 0);
+  const advance = (done: number): void => {
+    if (done < total) onProgress?.({ done, total, fraction: done / total });
+  };
+
+  const queue = new Queue(name, { connection, skipMetasUpdate: true });
+  // The client reconnects by itself, and a command that cannot wait for that fails on its own.
+  queue.on('error', () => undefined);
+  let dispatch: Dispatch | undefined;
+  try {
+    await unlessAborted(connected(queue), signal);
+    dispatch = new Dispatch(queue, await Mailbox.of(queue), piecesOf(splits.values()), attempts);
+    await unlessAborted(dispatch.gather(advance), signal);
+  } finally {
+    if (dispatch) await briefly(dispatch.close());
+    await queue.getBackend().close(true);
+  }
+  onProgress?.({ done: total, total, fraction: 1 });
+  checkRunOptions({ signal });
+  return new Map([...splits].map(([node, split]) => [node, split.result()]));
+}
+
+function withResults(expr: Expr, results: ReadonlyMap<Expr, Expr>): Expr {
+  return replaceReductions(
+    expr,
+    (node) => results.get(node) ?? { ...node, input: withResults(node.input, results) },
+  );
+}
+
+/**
+ * Reads a reduced view as `read()` does, with its reductions done by workers (see `startWorker`)
+ * that see its files under the same paths. Coordinates, and any steps after the reductions, are
+ * computed here. It waits for as long as no worker is running: a `signal` can set a deadline.
+ *
+ * @example await readOnWorkers(concat(paths, 'time', 't2m').mean('time'), { connection })
+ */
+export function readOnWorkers<D extends DType>(
+  view: View<D>,
+  options: ReadOnWorkersOptions,
+): Promise<DataArrayOf<D>>;
+/** Reads a reduced vector, with all its components in one run. */
+export function readOnWorkers(vector: Vector, options: ReadOnWorkersOptions): Promise<DataBundle>;
+export async function readOnWorkers(
+  view: View | Vector,
+  options: ReadOnWorkersOptions,
+): Promise<unknown> {
+  if (!(view instanceof View || view instanceof Vector)) {
+    throw invalid('a view or a vector', 'readOnWorkers()', view);
+  }
+  checkOptions(options, OPTIONS, 'readOnWorkers()');
+  checkQueueOptions(options);
+  const { signal, onProgress, maxBytes } = options;
+  checkCount(options.jobBytes, 'jobBytes');
+  checkCount(options.attempts, 'attempts');
+  checkReadOptions({ signal, onProgress, maxBytes }, 'readOnWorkers()');
+
+  const parts = view[PARTS].map((part) => ({ ...part, expr: isolate(part.expr) }));
+  const wrap = (read: Labelled[]): unknown => view[RESULT](read);
+  // Preparing the local read, without running it, refuses what it would refuse.
+  reading(parts, { maxBytes }, false, wrap);
+  const reductions = [...new Set(parts.flatMap(({ expr }) => reductionsOf(expr)))];
+  if (reductions.length === 0) {
+    const reduces = (expr: Expr): boolean =>
+      expr.op === 'reduce' ||
+      ('inputs' in expr ? expr.inputs.some(reduces) : 'input' in expr && reduces(expr.input));
+    // A reduction of nothing, or of values in memory, leaves the workers nothing to do.
+    if (parts.some(({ expr }) => reduces(expr))) return view.read({ signal, onProgress, maxBytes });
+    throw new H5LensError(
+      'ERR_INVALID_ARGUMENT',
+      `Cannot read ${parts[0].subject} on workers: they do reductions, and it has none. Add min, ` +
+        'max, sum, mean, std or count, or call read().',
+    );
+  }
+  const results = await compute(reductions, options);
+  const rest = parts.map((part) => ({ ...part, expr: withResults(part.expr, results) }));
+  return runAsync(reading(rest, { maxBytes }, true, wrap), { signal });
+}

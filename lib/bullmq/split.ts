@@ -1,0 +1,172 @@
+/** Cuts the reductions of an expression into pieces, and puts their partial results together. */
+import { addon } from '../addon';
+import { H5LensError } from '../errors';
+import {
+  concat,
+  type Expr,
+  map,
+  memory,
+  type Reduce,
+  type Statistic,
+  type Stored,
+} from '../plan/expr';
+import { cellAround, grainOf } from '../plan/grain';
+import { type Range, range } from '../plan/positions';
+import { select } from '../plan/select';
+import { countOf } from '../values/dtype';
+
+/** Partial results cross Redis, so a piece has few results unless one chunk has more. */
+const USUAL_RESULTS = 2 ** 18;
+export const MOST_RESULTS = 2 ** 21;
+
+/** The doubles that a partial result has for each result, as in native/engine/accumulator.h. */
+const STATE_PLANES = { min: 3, max: 3, sum: 3, mean: 3, count: 3, std: 3 };
+
+export function planesOf(statistic: Statistic): number {
+  return STATE_PLANES[statistic];
+}
+
+export function stateLength({ shape, statistic }: Reduce): number {
+  return countOf(shape) * planesOf(statistic);
+}
+
+/** The sum of `size` over the stored values that an expression takes in. */
+export function intake(expr: Expr, size: (leaf: Stored) => number = () => 1): number {
+  if (expr.op === 'memory') return 0;
+  if (expr.op === 'stored') return countOf(expr.shape) * size(expr);
+  if ('inputs' in expr) return expr.inputs.reduce((sum, input) => sum + intake(input, size), 0);
+  const all = intake(expr.input, size);
+  if (expr.op !== 'select' || all === 0) return all;
+  return Math.round((all / countOf(expr.input.shape)) * countOf(expr.shape));
+}
+
+export function storedBytes(expr: Expr): number {
+  return intake(expr, ({ source }) => source.elementSize);
+}
+
+/** Replaces the outermost reductions. */
+export function replaceReductions(expr: Expr, replace: (node: Reduce) => Expr): Expr {
+  if (expr.op === 'reduce') return replace(expr);
+  if ('inputs' in expr) {
+    return { ...expr, inputs: expr.inputs.map((input) => replaceReductions(input, replace)) };
+  }
+  return 'input' in expr ? { ...expr, input: replaceReductions(expr.input, replace) } : expr;
+}
+
+/**
+ * The reductions that workers should do. Of `mean('time').max()` that is the mean, which can be cut
+ * by file; but it is the max where the mean is too large to bring back.
+ */
+export function reductionsOf(expr: Expr): Reduce[] {
+  const found: Reduce[] = [];
+  replaceReductions(expr, (node) => {
+    const inner = reductionsOf(node.input);
+    const results = inner.reduce((sum, { shape }) => sum + countOf(shape), 0);
+    const covered = inner.reduce((sum, each) => sum + intake(each), 0);
+    const total = intake(node);
+    if (covered === total && results <= MOST_RESULTS) for (const each of inner) found.push(each);
+    else if (total > 0) found.push(node);
+    return node;
+  });
+  return found;
+}
+
+/** Whole chunks, as compact in C order as `elements` and the limit on results allow. */
+function blockOf({ input, reduced }: Reduce, elements: number): number[] {
+  const block = grainOf(input);
+  const beside = (axis: number, keptOnly: boolean): number =>
+    countOf(block.filter((_, other) => other !== axis && !(keptOnly && reduced[other])));
+  block.forEach((length, axis) => {
+    if (reduced[axis]) return;
+    block[axis] = Math.max(1, Math.min(length, Math.floor(MOST_RESULTS / beside(axis, true))));
+  });
+  for (let axis = block.length - 1; axis >= 0; axis--) {
+    const results = reduced[axis] ? Infinity : USUAL_RESULTS / beside(axis, true);
+    const room = Math.min(elements / beside(axis, false), results);
+    const grown = room >= input.shape[axis] ? input.shape[axis] : room - (room % block[axis]);
+    block[axis] = Math.max(block[axis], Math.round(grown));
+  }
+  return block;
+}
+
+/** Ranges of at most `most`. Each is a number of whole files, or a range of chunks in one file. */
+function cutsOf(expr: Expr, axis: number, most: number): Range[] {
+  const cuts: Range[] = [];
+  const length = expr.shape[axis];
+  for (let start = 0, end; start < length; start = end) {
+    const [first, next] = cellAround(expr, axis, start, 'file');
+    end = Math.min(start + most, first < start ? next : length);
+    if (end < length) {
+      const edges = [cellAround(expr, axis, end, 'file')[0], cellAround(expr, axis, end)[0]];
+      end = edges.find((edge) => edge > start) ?? end;
+    }
+    cuts.push(range(start, end - start));
+  }
+  return cuts;
+}
+
+function* combinations(axes: readonly Range[][], outer: Range[] = []): Generator<Range[]> {
+  if (outer.length === axes.length) return void (yield outer);
+  for (const cut of axes[outer.length]) yield* combinations(axes, [...outer, cut]);
+}
+
+/** One job's share of a reduction. */
+export interface Piece {
+  readonly expr: Reduce;
+  /** Takes its partial result. Pieces must be merged in their order, which fixes the bits. */
+  merge(state: Float64Array): void;
+}
+
+/** One reduction, cut along its kept axes into tiles, and each tile into pieces along the others. */
+export class Split {
+  private readonly cuts: Range[][];
+  private readonly tiles: Expr[] = [];
+
+  constructor(
+    private readonly node: Reduce,
+    jobBytes: number,
+  ) {
+    const { input } = node;
+    const block = blockOf(node, Math.floor((jobBytes * countOf(input.shape)) / storedBytes(input)));
+    this.cuts = block.map((most, axis) => cutsOf(input, axis, most));
+  }
+
+  *pieces(): Generator<Piece> {
+    const { node } = this;
+    const [kept, reduced] = [false, true].map((gone) =>
+      this.cuts.filter((_, axis) => node.reduced[axis] === gone),
+    );
+    for (const tile of combinations(kept)) {
+      const shape = tile.map(({ count }) => count);
+      let total: Float64Array | undefined;
+      let left = countOf(reduced.map(({ length }) => length));
+      const merge = (state: Float64Array): void => {
+        if (state.length !== stateLength({ ...node, shape })) {
+          throw new H5LensError('ERR_CORRUPT', 'A worker gave a partial result of the wrong size.');
+        }
+        if (total) addon().mergeStates(node.statistic, total, state);
+        total ??= state;
+        if (--left > 0) return;
+        addon().mergeStates(node.statistic, total);
+        this.tiles.push(memory('float64', shape, total.slice(0, countOf(shape))));
+      };
+      for (const part of combinations(reduced)) {
+        const queues = [[...tile], [...part]];
+        const picks = node.reduced.map((gone) => queues[Number(gone)].shift() as Range);
+        yield { expr: { ...node, shape, input: select(node.input, picks) }, merge };
+      }
+    }
+  }
+
+  /** Stands in for the reduction. Like it, it passes float64 to later steps, and rounds at the end. */
+  result(): Expr {
+    const kept = this.cuts.filter((_, axis) => !this.node.reduced[axis]);
+    let next = 0;
+    const join = (axis: number): Expr => {
+      if (axis === kept.length) return this.tiles[next++];
+      const parts = kept[axis].map(() => join(axis + 1));
+      return concat(parts, axis, false);
+    };
+    return map(join(0), this.node.dtype, {});
+  }
+}
