@@ -3,7 +3,8 @@ import { addon } from '../addon';
 import type { Order } from '../addon/native';
 import { checkOptions, H5LensError, invalid, isRecord, show } from '../errors';
 import { load } from '../plan/evaluate';
-import { type Expr, leavesOf } from '../plan/expr';
+import type { Expr } from '../plan/expr';
+import { searchable } from '../plan/held';
 import { compose, lengthOf, listOf, type Pick, type Positions, range } from '../plan/positions';
 import { select } from '../plan/select';
 import { isTimeUnits, timeAxis } from '../time';
@@ -32,22 +33,6 @@ const METHODS = ['nearest', 'pad', 'backfill'];
 const OPEN_LOW: Point = [-Infinity, 0, 0];
 const OPEN_HIGH: Point = [Infinity, 0, 0];
 
-const orders = new WeakMap<Expr, { stamp: number; order: Order }>();
-
-/** Finding the order takes a pass over the coordinate, so it is kept while that cannot change. */
-function orderOf(expr: Expr): Order {
-  let stamp = 0;
-  for (const leaf of leavesOf(expr)) {
-    if (leaf.op === 'memory') stamp += leaf.shared ? NaN : 0;
-    else stamp += leaf.source.origin.handle ? addon().generation(leaf.source.origin.handle) : NaN;
-  }
-  const known = orders.get(expr);
-  if (known?.stamp === stamp) return known.order;
-  const order = addon().orderOf(expr);
-  orders.set(expr, { stamp, order });
-  return order;
-}
-
 function showAt({ expr, units = '', attrs }: Variable, position: number): string {
   const value = load(select(expr, [position])).values[0] as number | bigint;
   try {
@@ -59,6 +44,7 @@ function showAt({ expr, units = '', attrs }: Variable, position: number): string
 }
 
 class Lookup {
+  private readonly values: Expr;
   private readonly order: Order;
 
   constructor(
@@ -66,7 +52,7 @@ class Lookup {
     private readonly where: string,
     private readonly options: SelOptions,
   ) {
-    this.order = orderOf(coord.expr);
+    ({ expr: this.values, order: this.order } = searchable(coord.expr));
   }
 
   between({ start, stop, step }: Slice<unknown>): Positions {
@@ -113,7 +99,7 @@ class Lookup {
 
   private span(low: Located, high: Located): Positions {
     const ends = [...low.start, ...(high.end ?? high.start)];
-    const found = addon().findRange(this.coord.expr, this.order, ends, !high.end);
+    const found = addon().findRange(this.values, this.order, ends, !high.end);
     return 'count' in found ? range(found.start, found.count, found.step) : [...found];
   }
 
@@ -125,7 +111,7 @@ class Lookup {
     const mirrored = method === 'pad' ? 'backfill' : method === 'backfill' ? 'pad' : method;
     const used = (this.order === 'descending' ? mirrored : method) ?? 'exact';
     const flat = labels.flatMap(({ start }) => start);
-    return addon().findLabels(this.coord.expr, this.order, flat, used, limit);
+    return addon().findLabels(this.values, this.order, flat, used, limit);
   }
 
   private find(labels: unknown[], located: Located[]): Positions[] {

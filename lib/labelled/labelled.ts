@@ -1,6 +1,7 @@
 /** The one model behind views, vectors and results: an expression with names, units and coordinates. */
 import { H5LensError, show } from '../errors';
 import type { Expr } from '../plan/expr';
+import { selectCoordinate } from '../plan/held';
 import { covers, type Pick } from '../plan/positions';
 import { select } from '../plan/select';
 import type { DType, Value } from '../values/dtype';
@@ -110,7 +111,7 @@ export function selectAll(parts: readonly Labelled[], picks: readonly Pick[]): L
     ) {
       return coord;
     }
-    const expr = select(
+    const expr = selectCoordinate(
       coord.expr,
       axes.map((axis) => picks[axis]),
     );

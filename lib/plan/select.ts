@@ -25,7 +25,8 @@ export function partAt({ starts }: Concat, position: number): number {
   return low;
 }
 
-function wrap(input: Expr, picks: readonly Pick[]): Expr {
+/** Selects from the values of `input`, without sinking into it. */
+export function selectLast(input: Expr, picks: readonly Pick[]): Expr {
   const region: Positions[] = [];
   const kept: boolean[] = [];
   const shape: number[] = [];
@@ -48,7 +49,7 @@ function selectParts(expr: Concat, picks: readonly Pick[]): Expr {
   }
   const count = lengthOf(along);
   const newAxis = picks.slice(0, axis).filter((pick) => typeof pick !== 'number').length;
-  if (count === 0) return stack ? wrap(expr, picks) : inPart(0, along);
+  if (count === 0) return stack ? selectLast(expr, picks) : inPart(0, along);
   if (stack) {
     const parts = Array.from({ length: count }, (_, i) => inPart(positionAt(along, i), 0));
     return concat(parts, newAxis, true);
@@ -82,7 +83,7 @@ function selectParts(expr: Concat, picks: readonly Pick[]): Expr {
   const order = new Array<number>(count);
   [...shares.values()].flat().forEach((offset, place) => (order[offset] = place));
   if (order.every((place, offset) => place === offset)) return joined;
-  return wrap(
+  return selectLast(
     joined,
     joined.shape.map((length, other) => (other === newAxis ? order : range(0, length))),
   );
@@ -120,11 +121,11 @@ export function select(expr: Expr, picks: readonly Pick[]): Expr {
     case 'concat':
       return selectParts(expr, picks);
     default:
-      return wrap(expr, picks);
+      return selectLast(expr, picks);
   }
 }
 
 /** A new first axis along which a scalar repeats. */
 export function repeat(scalar: Expr, length: number): Expr {
-  return wrap(concat([scalar], 0, true), [new Array<number>(length).fill(0)]);
+  return selectLast(concat([scalar], 0, true), [new Array<number>(length).fill(0)]);
 }

@@ -3,10 +3,11 @@ import { checkRunOptions, type Operation, RUN_OPTIONS, type RunOptions } from '.
 import { checkOptions, H5LensError, invalid } from '../errors';
 import { consume } from '../labelled/arithmetic';
 import { cloneAttrs } from '../labelled/attrs';
-import type { Labelled, Variable } from '../labelled/labelled';
+import type { Coord, Labelled } from '../labelled/labelled';
 import { elementBytes, evaluation } from '../plan/evaluate';
-import { type Expr, isolate, memory } from '../plan/expr';
-import { countOf, isNumeric, showShape } from '../values/dtype';
+import { type Expr, isolate, type Memory, memory } from '../plan/expr';
+import { recall } from '../plan/held';
+import { countOf, isNumeric, showShape, type Values } from '../values/dtype';
 
 /** The options of `read` and `readSync`. */
 export interface ReadOptions extends RunOptions {
@@ -68,9 +69,10 @@ export function showBytes(bytes: number): string {
   return `${Number((bytes / 1024 ** power).toPrecision(3))} ${['B', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
 }
 
-function checkSize(first: Labelled, exprs: readonly Expr[], limit: number): void {
+function checkSize(parts: readonly Labelled[], limit: number): void {
+  const [first] = parts;
   let [total, onHeap] = [0, 0];
-  for (const expr of exprs) {
+  for (const { expr } of [...parts, ...first.coords]) {
     const bytes = countOf(expr.shape) * elementBytes(expr);
     total += bytes;
     if (!isNumeric(expr.dtype)) onHeap += bytes;
@@ -87,35 +89,49 @@ function checkSize(first: Labelled, exprs: readonly Expr[], limit: number): void
   );
 }
 
-/** Reads the parts and their shared coordinates in one job, into parts that lie in memory. */
+function inMemory({ dtype, shape }: Expr, values: Values): Memory {
+  return memory(dtype, shape, values, true);
+}
+
+/**
+ * Reads the parts and their shared coordinates in one job, into parts that lie in memory. With
+ * `beside`, the caller's thread goes on while the job runs.
+ */
 export function reading<T>(
   given: readonly Labelled[],
   options: ReadOptions | undefined,
-  copyInput: boolean,
+  beside: boolean,
   wrap: (parts: Labelled[]) => T,
 ): Operation<T> {
   const parts = partsToRead(given, options);
   const [first] = parts;
-  const exprs: Expr[] = [];
-  for (const { expr } of parts) exprs.push(expr);
-  for (const { expr } of first.coords) exprs.push(expr);
-  checkSize(first, exprs, options?.maxBytes ?? DEFAULT_MAX_BYTES);
-  const operation = evaluation(copyInput ? exprs.map(isolate) : exprs);
+  checkSize(parts, options?.maxBytes ?? DEFAULT_MAX_BYTES);
+  const exprs = parts.map(({ expr }) => expr);
+  const recalled = first.coords.map(({ expr }) => recall(expr, !beside));
+  first.coords.forEach(({ expr }, i) => recalled[i] ?? exprs.push(expr));
+  const operation = evaluation(beside ? exprs.map(isolate) : exprs);
   return {
     job: operation.job,
     finish(columns) {
       const values = operation.finish(columns);
-      const filled = <V extends Variable>(variable: V, index: number): V => ({
-        ...variable,
-        expr: memory(variable.expr.dtype, [...variable.expr.shape], values[index], true),
-        attrs: cloneAttrs(variable.attrs),
+      let next = parts.length;
+      // Literals, since spreading objects of many shapes would take most of a small read's time.
+      const coords = first.coords.map(({ name, expr, units, attrs, rounding, axes }, i): Coord => {
+        const held = inMemory(expr, recalled[i] ?? values[next++]);
+        return { name, expr: held, units, attrs: cloneAttrs(attrs), rounding, axes };
       });
-      const coords = first.coords.map((coord, i) => filled(coord, parts.length + i));
       return wrap(
-        parts.map((part, i) => {
-          const decoding = part.decoding === 'pending' ? 'pending' : undefined;
-          return Object.assign(filled(part, i), { coords, decoding });
-        }),
+        parts.map((part, i) => ({
+          name: part.name,
+          expr: inMemory(part.expr, values[i]),
+          units: part.units,
+          attrs: cloneAttrs(part.attrs),
+          rounding: part.rounding,
+          dims: part.dims,
+          coords,
+          subject: part.subject,
+          decoding: part.decoding === 'pending' ? 'pending' : undefined,
+        })),
       );
     },
   };

@@ -100,7 +100,13 @@ inline Shape shapeOf(const Region& region) {
   return shape;
 }
 
-inline int64_t countOf(const Region& region) { return countOf(shapeOf(region)); }
+inline int64_t countOf(const Region& region) {
+  const auto isEmpty = [](const Indexer& axis) { return axis.count() == 0; };
+  if (std::any_of(region.begin(), region.end(), isEmpty)) return 0;
+  int64_t count = 1;
+  for (const Indexer& axis : region) count = times(count, axis.count());
+  return count;
+}
 
 inline Region pick(const Region& region, const Region& offsets) {
   Region picked;

@@ -1,0 +1,87 @@
+/**
+ * Short coordinates stay in memory while their file does not change, so that a loop of small
+ * selections goes to the file for its data alone.
+ */
+import { addon } from '../addon';
+import type { Order } from '../addon/native';
+import { isNumeric, type NumericValues } from '../values/dtype';
+import { load } from './evaluate';
+import { type Expr, leavesOf, type Memory } from './expr';
+import { compose, covers, isRange, type Pick, positionAt } from './positions';
+import { select, selectLast } from './select';
+
+const LONGEST = 1 << 16;
+
+/** What is known of one coordinate in one state of its files. */
+interface Known {
+  readonly stamp: number;
+  reads: number;
+  values?: Memory;
+  order?: Order;
+}
+
+const known = new WeakMap<Expr, Known>();
+
+/** Changes when the values may have. NaN where that cannot be told. */
+function stampOf(expr: Expr): number {
+  let stamp = 0;
+  for (const leaf of leavesOf(expr)) {
+    if (leaf.op === 'memory') stamp += leaf.shared ? NaN : 0;
+    else stamp += leaf.source.origin.handle ? addon().generation(leaf.source.origin.handle) : NaN;
+  }
+  return stamp;
+}
+
+function knownOf(expr: Expr): Known {
+  const stamp = stampOf(expr);
+  let found = known.get(expr);
+  if (found?.stamp !== stamp) known.set(expr, (found = { stamp, reads: 0 }));
+  return found;
+}
+
+/** Whether it is all of one short dataset in an open file, decoded or converted. */
+function isShort(expr: Expr): boolean {
+  if (expr.op === 'map') return isShort(expr.input);
+  if (expr.op !== 'stored' || !expr.source.origin.handle) return false;
+  return expr.shape.length === 1 && expr.shape[0] <= LONGEST && isNumeric(expr.dtype);
+}
+
+/** Like `select`, but a short coordinate stays whole below its selection, where `recall` finds it. */
+export function selectCoordinate(expr: Expr, picks: readonly Pick[]): Expr {
+  const whole = expr.op === 'select' ? expr.input : expr;
+  if (picks.length !== 1 || !isShort(whole)) return select(expr, picks);
+  let [pick] = picks;
+  if (covers(pick, expr.shape[0])) return expr;
+  if (expr.op === 'select') {
+    const [positions] = expr.region;
+    pick = typeof pick === 'number' ? positionAt(positions, pick) : compose(positions, pick);
+  }
+  return selectLast(whole, [pick]);
+}
+
+/**
+ * A copy of a run of a short coordinate, if that is in memory. With `mayBlock` it is brought there
+ * when it is wanted a second time, so that a single read pays for no more than it takes.
+ */
+export function recall(expr: Expr, mayBlock: boolean): NumericValues | undefined {
+  if (expr.op !== 'select' || !isShort(expr.input)) return undefined;
+  const [run] = expr.region;
+  if (!isRange(run) || run.step !== 1) return undefined;
+  const found = knownOf(expr.input);
+  if (mayBlock && found.reads++ === 1) {
+    try {
+      found.values ??= load(expr.input);
+    } catch {
+      // A fault outside the run must not fail this read. One inside it will.
+    }
+  }
+  return found.values?.values.slice(run.start, run.start + run.count) as NumericValues | undefined;
+}
+
+/** The order of a coordinate, and the quickest form of it to search. */
+export function searchable(expr: Expr): { expr: Expr; order: Order } {
+  const found = knownOf(expr);
+  if (isShort(expr)) found.values ??= load(expr);
+  const searched = found.values ?? expr;
+  return { expr: searched, order: (found.order ??= addon().orderOf(searched)) };
+}
