@@ -19,6 +19,8 @@ export type { Attrs } from './labelled/labelled';
 export { type Slice, slice } from './labelled/slice';
 export type { Plan } from './plan/format';
 export type { PlanOptions } from './plan/parse';
+export type { Figure, FigureSaveOptions } from './plot/figure';
+export type { BundlePlotOptions, ColorMap, PlotOptions } from './plot/options';
 export { DataArray, type DataArrayOf } from './result/data-array';
 export { DataBundle } from './result/data-bundle';
 export type { DataArrayOptions } from './result/from-data';

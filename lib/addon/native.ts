@@ -104,6 +104,28 @@ export type Order = 'ascending' | 'descending' | 'unsorted';
 /** Three numbers a label: its nearest double, the rest of a 64-bit integer, and its slack. */
 export type FlatLabels = readonly number[];
 
+/** Values; or a count, for the positions below it. */
+export type Series = NumericValues | number;
+
+/** One axis of a field: the positions of its cells, from the least label up, and their edges. */
+export interface Cells {
+  order: Float64Array;
+  edges: Float64Array;
+  /** Between neighbouring positions in the field's values. */
+  stride: number;
+}
+
+export interface Field {
+  values: NumericValues;
+  columns: Cells & { pixels: number };
+  rows: Cells & { pixels: number };
+  /** The values of the first and last colour. */
+  low: number;
+  high: number;
+  /** Red, green and blue of each colour. */
+  palette: readonly number[];
+}
+
 export interface Addon {
   configure(cores: number): { threads: number; libhdf5: string; libdeflate: string; isa: string };
   removeAtExit(filename: string, remove: boolean): void;
@@ -177,4 +199,13 @@ export interface Addon {
   ): { count: number; worst: number };
   /** Merges a later partial reduction into `total`; without one, leaves the results at its start. */
   mergeStates(statistic: Statistic, total: Float64Array, later?: Float64Array): void;
+
+  // For plots, whatever is not finite is missing.
+  /** NaN twice if all are missing. */
+  extentOf(values: Series): [low: number, high: number];
+  /** Returns how many cells there are. `edges` is one longer than the coordinate. */
+  layCells(coordinate: Series, order: Float64Array, edges: Float64Array): number;
+  paintField(field: Field, rgba: Uint8Array): void;
+  /** The x and y of the points that a line `columns` wide needs. A pair of NaN is a gap. */
+  traceLine(x: Series, y: Series, columns: number): number[];
 }

@@ -3,6 +3,7 @@ import { Header } from '../conventions/header';
 import { H5LensError } from '../errors';
 import { OWNER } from '../internal';
 import { dumpGroup } from '../print/dump';
+import { groupHTML } from '../print/html';
 import { INSPECT, inspectGroup } from '../print/inspect';
 import { Changes } from '../write/changes';
 import { createDataset, type DatasetOptions } from '../write/create';
@@ -157,6 +158,11 @@ export class Group {
    */
   dump(): string {
     return dumpGroup(this.#location(), this.path);
+  }
+
+  /** {@link dump}, as an HTML fragment whose groups and datasets fold. It has no scripts. */
+  toHTML(): string {
+    return groupHTML(this.#location(), this.path, this.file.filename);
   }
 
   /** @internal */

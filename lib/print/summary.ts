@@ -24,6 +24,10 @@ export function isPlural({ kind }: Subject): boolean {
   return kind === 'DataBundle' || kind === 'Vector';
 }
 
+export function isRead({ kind }: Subject): boolean {
+  return kind === 'DataArray' || kind === 'DataBundle';
+}
+
 export function heading(subject: Subject): string {
   const { kind, parts } = subject;
   const [{ name, dims, expr, units }] = parts;
@@ -95,16 +99,15 @@ export function summarize(subject: Subject, depth: number | null): string {
     first.coords.every(({ axes }) => axes.length !== 1 || axes[0] !== axis),
   );
   const components = parts.map((variable) => ({ variable, dims: first.dims, indexes: false }));
-  const isRead = kind === 'DataArray' || kind === 'DataBundle';
   return [
     heading(subject),
     ...(kind === 'DataArray' ? previewBlock(first, WIDTH) : []),
-    ...(isRead ? [] : ['Not read yet; read() gives the values.']),
+    ...(isRead(subject) ? [] : ['Not read yet; read() gives the values.']),
     ...rowSection('Coordinates', coords, true),
     ...(bare.length > 0
       ? [`Dimensions without coordinates: ${bare.map(shortName).join(', ')}`]
       : []),
-    ...(isPlural(subject) ? rowSection('Data variables', components, isRead) : []),
+    ...(isPlural(subject) ? rowSection('Data variables', components, isRead(subject)) : []),
     ...annotationLines(annotate(Object.entries(attrs), WIDTH)),
   ].join('\n');
 }

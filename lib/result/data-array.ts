@@ -9,6 +9,10 @@ import { Selectable } from '../labelled/selectable';
 import { textTimesAsNumbers } from '../labelled/text-labels';
 import type { Memory } from '../plan/expr';
 import type { Json } from '../plan/format';
+import type { Figure } from '../plot/figure';
+import type { PlotOptions } from '../plot/options';
+import { plotArray } from '../plot/plot';
+import { resultHTML } from '../print/html';
 import { INSPECT } from '../print/inspect';
 import { summarize } from '../print/summary';
 import { isTimeUnits, timeAxis } from '../time';
@@ -197,6 +201,20 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
   /** A lazy view of these values, on which reductions and accessors work. It does not copy them. */
   toView(): View<D> {
     return new View([this.#part]);
+  }
+
+  /**
+   * Draws one dimension as a line, and two as a colour map. Axes of length 1 do not count.
+   *
+   * @example await speed.plot({ colorMap: 'magma' }).save('speed.svg')
+   */
+  plot(options?: PlotOptions): Figure {
+    return plotArray(this.#part, options);
+  }
+
+  /** A summary as an HTML fragment whose sections fold. It has no scripts. */
+  toHTML(): string {
+    return resultHTML({ kind: 'DataArray', parts: [this.#part] });
   }
 
   /** Plain JSON, with the coordinates. */

@@ -4,6 +4,10 @@ import { PARTS, PLURAL, SELECTED } from '../internal';
 import { cloneAttrs } from '../labelled/attrs';
 import { type Attrs, type Labelled, showNames } from '../labelled/labelled';
 import { Selectable } from '../labelled/selectable';
+import type { Figure } from '../plot/figure';
+import type { BundlePlotOptions } from '../plot/options';
+import { plotBundle } from '../plot/plot';
+import { resultHTML } from '../print/html';
 import { INSPECT } from '../print/inspect';
 import { summarize } from '../print/summary';
 import { toJsonValue } from '../values/nested';
@@ -80,6 +84,21 @@ export class DataBundle extends Selectable<DataBundle, Group> {
   /** A lazy vector of these arrays, which has `magnitude()` and the reductions. It copies nothing. */
   toVector(): Vector {
     return vectorOf(this.#parts);
+  }
+
+  /**
+   * Draws two arrays on two dimensions as arrows, the first to the right and the second upwards.
+   * Arrays on one dimension are drawn as lines. Axes of length 1 do not count.
+   *
+   * @example await wind.plot({ colorMap: 'viridis' }).save('wind.png')
+   */
+  plot(options?: BundlePlotOptions): Figure {
+    return plotBundle(this.#parts, options);
+  }
+
+  /** A summary as an HTML fragment whose sections fold. It has no scripts. */
+  toHTML(): string {
+    return resultHTML({ kind: 'DataBundle', parts: this.#parts, attrs: this.attrs });
   }
 
   /** Plain JSON. */

@@ -5,6 +5,7 @@ import { align } from '../labelled/align';
 import { magnitudeOf } from '../labelled/arithmetic';
 import type { Labelled } from '../labelled/labelled';
 import { checkName } from '../labelled/relabel';
+import { resultHTML } from '../print/html';
 import { INSPECT, inspectLazy } from '../print/inspect';
 import { DataBundle } from '../result/data-bundle';
 import type { FloatDType } from '../values/dtype';
@@ -109,6 +110,11 @@ export class Vector extends Lazy<Vector, Vector, DataBundle, Group> {
     const { name = `magnitude_of_${names.join('_and_')}`, keepAttrs = false } = options ?? {};
     if (typeof keepAttrs !== 'boolean') throw invalid('a boolean', 'keepAttrs', keepAttrs);
     return new View([magnitudeOf(this.#parts, checkName(name, 'name'), keepAttrs)]);
+  }
+
+  /** A summary as an HTML fragment whose sections fold. It has no scripts, and reads no bulk data. */
+  toHTML(): string {
+    return resultHTML({ kind: 'Vector', parts: this.#parts });
   }
 
   /** @internal */

@@ -12,6 +12,7 @@ import {
   declareUnits,
   replaceCoord,
 } from '../labelled/relabel';
+import { resultHTML } from '../print/html';
 import { INSPECT, inspectLazy } from '../print/inspect';
 import { DataArray, type DataArrayOf } from '../result/data-array';
 import type { DType, FloatDType, NumericDType, Value } from '../values/dtype';
@@ -143,6 +144,11 @@ export class View<D extends DType = DType> extends Lazy<
     if (!Number.isFinite(scale)) throw invalid('a finite number', 'scale', scale);
     if (!Number.isFinite(offset)) throw invalid('a finite number', 'offset', offset);
     return new View([rescale(this[PARTS][0], { scale, offset })]);
+  }
+
+  /** A summary as an HTML fragment whose sections fold. It has no scripts, and reads no bulk data. */
+  toHTML(): string {
+    return resultHTML({ kind: OWNER in this ? 'Dataset' : 'View', parts: this[PARTS] });
   }
 
   /** @internal */

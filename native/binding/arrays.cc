@@ -1,8 +1,9 @@
-// Short work on arrays, done on the caller's thread: label lookup, conversion, comparison.
+// Short work on arrays, done on the caller's thread: label lookup, conversion, comparison, plots.
 #include "binding/plan.h"
 #include "engine/compare.h"
 #include "engine/encode.h"
 #include "engine/labels.h"
+#include "engine/picture.h"
 
 namespace h5lens::binding {
 namespace {
@@ -114,6 +115,56 @@ Napi::Value mergeStates(const Args& args) {
   return {};
 }
 
+// A typed array, or a number for that many positions.
+engine::Series toSeries(Napi::Value value) {
+  if (value.IsNumber()) return {DType::Float64, nullptr, toInteger(value)};
+  const Numbers numbers = toNumbers(value);
+  return {numbers.dtype, numbers.data, numbers.count};
+}
+
+double* toDoubles(Napi::Value value, int64_t count) {
+  return reinterpret_cast<double*>(toNumbers(value, DType::Float64, count));
+}
+
+engine::Cells toCells(Napi::Value value) {
+  const Napi::Object cells = toObject(value);
+  const int64_t count = toNumbers(cells.Get("order")).count;
+  const int64_t pixels = toInteger(cells.Get("pixels"));
+  engine::require(pixels > 0 && pixels <= INT16_MAX, "a picture has an impossible size");
+  return {toDoubles(cells.Get("order"), count), toDoubles(cells.Get("edges"), count + 1), count,
+          toInteger(cells.Get("stride")), pixels};
+}
+
+Napi::Value extentOf(const Args& args) {
+  const auto [low, high] = engine::extentOf(toSeries(args[0]));
+  return fromList(args.Env(), std::vector<double>{low, high});
+}
+
+Napi::Value layCells(const Args& args) {
+  const engine::Series coordinate = toSeries(args[0]);
+  return Napi::Value::From(args.Env(),
+                           engine::layCells(coordinate, toDoubles(args[1], coordinate.count),
+                                            toDoubles(args[2], coordinate.count + 1)));
+}
+
+Napi::Value paintField(const Args& args) {
+  const Napi::Object field = toObject(args[0]);
+  const engine::Cells columns = toCells(field.Get("columns")), rows = toCells(field.Get("rows"));
+  const auto palette = toList(field.Get("palette"), [](Napi::Value level) {
+    return static_cast<uint8_t>(toInteger(level));
+  });
+  std::byte* rgba = toNumbers(args[1], DType::Uint8, 4 * columns.pixels * rows.pixels);
+  engine::paintField(toSeries(field.Get("values")), columns, rows,
+                     {toNumber(field.Get("low")), toNumber(field.Get("high"))}, palette,
+                     reinterpret_cast<uint8_t*>(rgba));
+  return {};
+}
+
+Napi::Value traceLine(const Args& args) {
+  return fromList(args.Env(),
+                  engine::traceLine(toSeries(args[0]), toSeries(args[1]), toInteger(args[2])));
+}
+
 }  // namespace
 
 void exposeArrays(Napi::Object exports) {
@@ -123,6 +174,10 @@ void exposeArrays(Napi::Object exports) {
   expose(exports, "encode", encode);
   expose(exports, "compare", compare);
   expose(exports, "mergeStates", mergeStates);
+  expose(exports, "extentOf", extentOf);
+  expose(exports, "layCells", layCells);
+  expose(exports, "paintField", paintField);
+  expose(exports, "traceLine", traceLine);
 }
 
 }  // namespace h5lens::binding

@@ -1,0 +1,136 @@
+/** Where values lie along an axis, and which of them are marked. */
+import { timeAxisOf } from '../print/elements';
+import type { Variable } from '../labelled/labelled';
+import type { TimeAxis } from '../time';
+import { type Label, superscript } from './labels';
+import { d3Scale } from './libraries';
+import { fitted, TICK_SIZE } from './svg';
+import { timeTicks } from './time-ticks';
+
+export type Extent = readonly [low: number, high: number];
+
+export interface Tick {
+  readonly value: number;
+  readonly text: string;
+  /** A second line, such as the date of an hour. */
+  readonly under?: string;
+}
+
+/** What the numbers on an axis stand for. */
+export interface Measure extends Label {
+  readonly time?: TimeAxis;
+  /** Whether they are positions, and so whole. */
+  readonly counts?: boolean;
+  /** The text of each position. */
+  readonly categories?: readonly string[];
+}
+
+export function measureOf(variable: Variable): Measure {
+  return { name: variable.name, units: variable.units, time: timeAxisOf(variable) };
+}
+
+/** An extent that has a width: around the value if there is but one, and any if there is none. */
+export function widened([low, high]: Extent, { time }: Measure): Extent {
+  if (Number.isNaN(low)) return [0, 1];
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  if (high / 2 - low / 2 > Math.max(size * 1e-15, 1e-305)) return [low, high];
+  const half = time ? Math.max(1, 3600 / time.secondsPerUnit) : size < 1e-300 ? 1 : size / 20;
+  return bounded(low - half, high + half);
+}
+
+export function padded([low, high]: Extent, share: number): Extent {
+  const margin = (high / 2 - low / 2) * (2 * share);
+  return bounded(low - margin, high + margin);
+}
+
+function bounded(low: number, high: number): Extent {
+  return [Math.max(low, -Number.MAX_VALUE), Math.min(high, Number.MAX_VALUE)];
+}
+
+/** The power of ten that very large and very small numbers are written with; else 0. */
+function exponentOf(size: number): number {
+  const exponent = Math.floor(Math.log10(size));
+  return exponent >= 6 || exponent < -3 ? exponent : 0;
+}
+
+function withExponent(mantissa: string, exponent: number): string {
+  return exponent === 0 ? mantissa : `${mantissa}×10${superscript(String(exponent))}`;
+}
+
+/** A round number, written as a tick would be. */
+export function showRound(value: number): string {
+  const exponent = exponentOf(value * (1 + 1e-9));
+  return withExponent(String(Number((value / 10 ** exponent).toPrecision(3))), exponent);
+}
+
+function numberTicks([low, high]: Extent, count: number): Tick[] {
+  const exponent = exponentOf(Math.max(Math.abs(low), Math.abs(high)));
+  const factor = 10 ** exponent;
+  const scale = d3Scale().scaleLinear([low / factor, high / factor], [0, 1]);
+  const format = scale.tickFormat(count, 'f');
+  return scale.ticks(count).map((tick) => ({
+    value: tick * factor,
+    text: tick === 0 ? '0' : withExponent(format(tick), exponent),
+  }));
+}
+
+function positionTicks([low, high]: Extent, count: number, names?: readonly string[]): Tick[] {
+  const whole = d3Scale()
+    .scaleLinear([low, high], [0, 1])
+    .ticks(Math.min(count, high - low))
+    .filter((tick) => Number.isInteger(tick) && tick >= 0 && tick < (names?.length ?? Infinity));
+  return whole.map((value) => ({
+    value,
+    text: names ? fitted(names[value], TICK_SIZE, 110) : String(value),
+  }));
+}
+
+export class Scale {
+  readonly label: Label;
+  readonly #time: TimeAxis | undefined;
+
+  /** `reversed` puts the low end at the top, as for a depth. */
+  constructor(
+    readonly extent: Extent,
+    readonly measure: Measure,
+    readonly reversed = false,
+  ) {
+    const { name, time } = measure;
+    // Dates reach down to milliseconds, and as far out as Date. Beyond that the numbers show.
+    this.#time = time && timeTicks(time, extent, 4).length > 0 ? time : undefined;
+    const calendar = this.#time?.calendar;
+    const usual = calendar === 'standard' || calendar === 'proleptic_gregorian';
+    this.label = calendar ? { name, units: usual ? undefined : `${calendar} calendar` } : measure;
+  }
+
+  /** 0 at the left or bottom end, and 1 at the other. */
+  at(value: number): number {
+    const [low, high] = this.extent;
+    const fraction = (value / 2 - low / 2) / (high / 2 - low / 2);
+    return this.reversed ? 1 - fraction : fraction;
+  }
+
+  /** About one every `spacing` of `length` pixels, but no more than fit, each as wide as `room` says. */
+  ticks(length: number, spacing: number, room: (tick: Tick) => number): Tick[] {
+    const { counts, categories } = this.measure;
+    const distance = (a: Tick, b: Tick): number =>
+      length * Math.abs(this.at(a.value) - this.at(b.value));
+    const make = (count: number): Tick[] => {
+      if (this.#time) return timeTicks(this.#time, this.extent, count);
+      return counts
+        ? positionTicks(this.extent, count, categories)
+        : numberTicks(this.extent, count);
+    };
+    let count = Math.max(3, Math.round(length / (categories ? 14 : spacing)));
+    for (let most = count + 4; count < most && make(count).length < 3;) count++;
+    for (; ; count--) {
+      const ticks = make(count);
+      const fit = ticks.every(
+        (tick, i) =>
+          i === 0 || distance(ticks[i - 1], tick) >= (room(ticks[i - 1]) + room(tick)) / 2,
+      );
+      if (fit && ticks.length > 0) return ticks;
+      if (count === 1) return (ticks.length > 0 ? ticks : make(4)).slice(0, 1);
+    }
+  }
+}
