@@ -5,6 +5,7 @@ import { type Heading, spell } from './labels';
 import type { PlotOptions } from './options';
 import type { Scale, Tick } from './scale';
 import {
+  type Attributes,
   type Box,
   element,
   fitted,
@@ -23,6 +24,8 @@ const DEFAULT_WIDTH = 640;
 const MIN_WIDTH = 360;
 const TITLE_SIZE = 14;
 const NOTE_SIZE = 12;
+const NOTE_HEIGHT = 16;
+const MAX_NOTE_LINES = 3;
 const EDGE = 10;
 export const TICK_LENGTH = 4;
 const LINE_HEIGHT = 14;
@@ -65,6 +68,18 @@ export function verticalLabels(
     .join('');
 }
 
+/** Lists the notes in lines of at most `room` pixels. The last line takes all that is left. */
+function wrapped(notes: readonly string[], room: number): string[] {
+  const lines: string[] = [];
+  for (const note of notes) {
+    const longer = `${lines.at(-1)}, ${note}`;
+    const fits = lines.length === MAX_NOTE_LINES || textWidth(longer, NOTE_SIZE) <= room;
+    if (lines.length > 0 && fits) lines[lines.length - 1] = longer;
+    else lines.push(note);
+  }
+  return lines;
+}
+
 export class Frame {
   /** Of the plot, within the figure. */
   box: Box = { x: 70, y: 0, width: 500, height: 320 };
@@ -72,6 +87,7 @@ export class Frame {
   height = 0;
   xTicks: Tick[] = [];
   yTicks: Tick[] = [];
+  #notes: string[] = [];
   readonly #layout: Layout;
   readonly #options: PlotOptions;
 
@@ -92,7 +108,8 @@ export class Frame {
     const overhang = widest(this.xTicks) / 2;
     const left = Math.ceil(Math.max(EDGE + 28 + widest(this.yTicks), overhang + 2));
     const right = Math.ceil(Math.max(EDGE + (beside?.(this.box.height) ?? 8), overhang + 2));
-    const lines = (heading.title ? 20 : 0) + (heading.note ? 18 : 0);
+    this.#notes = wrapped(heading.notes, (this.width || full) - Math.max(left, this.box.x) - 2);
+    const lines = (heading.title ? 20 : 0) + this.#notes.length * NOTE_HEIGHT;
     const top = EDGE + Math.max(4, lines + (above?.(full - left - EDGE) ?? 0));
     const bottom = EDGE + 38 + (this.xTicks.some(({ under }) => under) ? LINE_HEIGHT : 0);
 
@@ -159,16 +176,15 @@ export class Frame {
   }
 
   #heading(): string {
-    const { title, note } = this.#layout.heading;
-    const line = (content: string, size: number, y: number, style: object): string => {
-      const shown = fitted(content, size, this.width - 2 * EDGE);
-      const x = Math.max(EDGE, Math.min(this.box.x, this.width - EDGE - textWidth(shown, size)));
-      return text(shown, x, y, { 'font-size': size, ...style });
+    const { title } = this.#layout.heading;
+    const line = (content: string, size: number, y: number, style: Attributes): string => {
+      const shown = fitted(content, size, this.width - this.box.x - 2);
+      return text(shown, this.box.x, y, { 'font-size': size, ...style });
     };
-    return (
-      line(title, TITLE_SIZE, EDGE + 12, { 'font-weight': 'bold' }) +
-      line(note, NOTE_SIZE, EDGE + (title ? 30 : 10), { fill: MUTED })
+    const notes = this.#notes.map((note, i) =>
+      line(note, NOTE_SIZE, EDGE + (title ? 28 : 8) + i * NOTE_HEIGHT, { fill: MUTED }),
     );
+    return line(title, TITLE_SIZE, EDGE + 11, { 'font-weight': 'bold' }) + notes.join('');
   }
 
   /** `marks` are cut off at the edges of the plot, and `around` is not. */

@@ -1,9 +1,11 @@
 /** Names, units and titles as a figure writes them. */
-import type { Labelled } from '../labelled/labelled';
+import type { Labelled, Variable } from '../labelled/labelled';
+import type { Memory } from '../plan/expr';
 import { timeAxisOf } from '../print/elements';
 import { showMeasure } from '../print/describe';
 import { previewLine } from '../print/preview';
-import { words } from '../print/text';
+import { clip, words } from '../print/text';
+import { superscript } from './svg';
 
 /** A name with its units, as the file spells them. */
 export interface Label {
@@ -11,14 +13,10 @@ export interface Label {
   readonly units?: string;
 }
 
-/** The two lines above a plot. Either can be empty. */
+/** What stands above a plot. Either can be empty. */
 export interface Heading {
   readonly title: string;
-  readonly note: string;
-}
-
-export function superscript(power: string): string {
-  return power.replace(/./g, (sign) => (sign === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(sign)]));
+  readonly notes: readonly string[];
 }
 
 /** `m s**-1` and `m s-1` as `m s⁻¹`, and degrees with their sign. */
@@ -38,20 +36,28 @@ export function spell({ name, units }: Label, style = typeset): string {
   return words(name, units && `[${style(units)}]`);
 }
 
+/** The one value of a coordinate. Six digits are enough to say where a plot was taken. */
+function showLabel(coord: Variable): string {
+  const [value] = (coord.expr as Memory).values;
+  if (typeof value === 'string') return clip(value, 40);
+  const isPlain = typeof value === 'number' && Math.abs(value) < 1e6 && !timeAxisOf(coord);
+  return isPlain && coord.expr.dtype !== 'bool'
+    ? String(Number(value.toPrecision(6)))
+    : previewLine(coord, 40);
+}
+
 /** What the values are, and where they were taken: `time = 1995-07-14T12:00, z = 10 m`. */
 export function headingOf(part: Labelled, withLongName: boolean, title?: string): Heading {
-  if (title !== undefined) return { title, note: '' };
+  if (title !== undefined) return { title, notes: [] };
   const spansOne = (axis: number): boolean => part.expr.shape[axis] === 1;
   const fixed = part.coords
     .filter(({ axes }) => axes.every(spansOne))
     .map((coord) => {
       const units = coord.units === '1' || coord.units === '-' ? '' : (coord.units ?? '');
       const measure = timeAxisOf(coord) ? showMeasure(coord) : typeset(units);
-      const value = previewLine(coord, 40);
-      const isText = coord.expr.dtype === 'string';
-      return words(coord.name, '=', isText ? value.replace(/^'|'$/g, '') : value, measure);
+      return words(coord.name, '=', showLabel(coord), measure);
     });
   const longName = part.attrs.long_name;
   const usable = withLongName && typeof longName === 'string' && longName !== part.name;
-  return { title: usable ? longName.trim() : '', note: fixed.join(', ') };
+  return { title: usable ? longName.trim() : '', notes: fixed };
 }

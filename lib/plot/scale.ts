@@ -2,9 +2,9 @@
 import { timeAxisOf } from '../print/elements';
 import type { Variable } from '../labelled/labelled';
 import type { TimeAxis } from '../time';
-import { type Label, superscript } from './labels';
+import type { Label } from './labels';
 import { d3Scale } from './libraries';
-import { fitted, TICK_SIZE } from './svg';
+import { fitted, superscript, TICK_SIZE } from './svg';
 import { timeTicks } from './time-ticks';
 
 export type Extent = readonly [low: number, high: number];
@@ -30,10 +30,11 @@ export function measureOf(variable: Variable): Measure {
 }
 
 /** An extent that has a width: around the value if there is but one, and any if there is none. */
-export function widened([low, high]: Extent, { time }: Measure): Extent {
+export function widened([low, high]: Extent, { time, counts }: Measure): Extent {
   if (Number.isNaN(low)) return [0, 1];
   const size = Math.max(Math.abs(low), Math.abs(high));
   if (high / 2 - low / 2 > Math.max(size * 1e-15, 1e-305)) return [low, high];
+  if (counts) return [low - 0.5, high + 0.5];
   const half = time ? Math.max(1, 3600 / time.secondsPerUnit) : size < 1e-300 ? 1 : size / 20;
   return bounded(low - half, high + half);
 }
@@ -64,7 +65,9 @@ export function showRound(value: number): string {
 }
 
 function numberTicks([low, high]: Extent, count: number): Tick[] {
-  const exponent = exponentOf(Math.max(Math.abs(low), Math.abs(high)));
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  // A narrow range of large numbers needs all their digits, so a power of ten would only add to them.
+  const exponent = size >= 1 && size < 1e15 && high - low < size / 1000 ? 0 : exponentOf(size);
   const factor = 10 ** exponent;
   const scale = d3Scale().scaleLinear([low / factor, high / factor], [0, 1]);
   const format = scale.tickFormat(count, 'f');

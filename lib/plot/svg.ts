@@ -35,8 +35,23 @@ export function element(name: string, attributes: Attributes, ...children: strin
   return children.length > 0 ? `${start}>${children.join('')}</${name}>` : `${start}/>`;
 }
 
+const RAISED = '⁰¹²³⁴⁵⁶⁷⁸⁹⁻';
+
+export function superscript(power: string): string {
+  return power.replace(/./g, (sign) => RAISED[sign === '-' ? 10 : Number(sign)]);
+}
+
+/** Few fonts have all the superscripts, and a renderer that misses one changes font for the line. */
+function raised(markup: string): string {
+  return markup.replace(new RegExp(`([${RAISED}]+)([^${RAISED}]*)`, 'g'), (_, power, rest) => {
+    const plain = (power as string).replace(/./g, (sign) => '0123456789−'[RAISED.indexOf(sign)]);
+    const after = rest ? element('tspan', { dy: 4 }, rest as string) : '';
+    return element('tspan', { dy: -4, 'font-size': '75%' }, plain) + after;
+  });
+}
+
 export function text(content: string, x: number, y: number, attributes: Attributes = {}): string {
-  return content && element('text', { x, y, ...attributes }, escapeMarkup(content));
+  return content && element('text', { x, y, ...attributes }, raised(escapeMarkup(content)));
 }
 
 /** Text that reads upwards, centred on `y`. */

@@ -105,8 +105,9 @@ Napi::Value mergeStates(const Args& args) {
   const auto state = [&](Napi::Value value) {
     return reinterpret_cast<double*>(toNumbers(value, DType::Float64, count));
   };
-  engine::Accumulator total(toStatistic(args[0]), state(args[1]),
-                            count / engine::Accumulator::kPlanes);
+  const engine::Statistic statistic = toStatistic(args[0]);
+  engine::Accumulator total(statistic, state(args[1]),
+                            count / engine::Accumulator::planes(statistic));
   if (args[2].IsUndefined()) {
     total.finish();
   } else {
