@@ -152,7 +152,7 @@ export function drawArrows(
       : frame.nothing());
   const unit = roundDown(Math.min(2 * typical, 1e308));
   const label = words(showRound(unit), u.units && typeset(u.units));
-  const around = key(frame, label, (reach * (unit / 2)) / typical, weight);
+  const around = key(frame, label, reach * (unit / 2 / typical), weight);
   return frame.figure(
     spell({ name, units: u.units }, String),
     marks,

@@ -35,7 +35,11 @@ export function widened([low, high]: Extent, { time, counts }: Measure): Extent 
   const size = Math.max(Math.abs(low), Math.abs(high));
   if (high / 2 - low / 2 > Math.max(size * 1e-15, 1e-305)) return [low, high];
   if (counts) return [low - 0.5, high + 0.5];
-  const half = time ? Math.max(1, 3600 / time.secondsPerUnit) : size < 1e-300 ? 1 : size / 20;
+  const half = time
+    ? Math.max(1, 3600 / time.secondsPerUnit, size * 1e-9)
+    : size < 1e-300
+      ? 1
+      : size / 20;
   return bounded(low - half, high + half);
 }
 

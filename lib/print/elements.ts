@@ -76,7 +76,11 @@ function showTimes(axis: TimeAxis, values: readonly (number | bigint)[]): string
   const idle = ['T00:00:00', ':00'].find((end) =>
     texts.every((text) => text === 'NaT' || text.endsWith(end)),
   );
-  return texts.map((text) => (idle && text !== 'NaT' ? text.slice(0, -idle.length) : text));
+  return texts.map((text, i) => {
+    if (text !== 'NaT') return idle ? text.slice(0, -idle.length) : text;
+    // A number beyond every date, such as a fill value that nobody declared, shows as it is.
+    return Number.isNaN(values[i]) ? text : showValue(values[i], 32);
+  });
 }
 
 /** Some elements of a variable, each as text. */
