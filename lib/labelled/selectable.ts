@@ -55,9 +55,8 @@ export abstract class Selectable<Selected, Saved extends Dataset | Group> {
    */
   async saveTo(group: Group, path?: string, options?: SaveOptions): Promise<Saved> {
     const save = planSave(this[PARTS], this[PLURAL], [group, path, options], true);
-    return (await afterEarlier(save.owner, async () =>
-      runAsync(saving(save), save.options),
-    )) as Saved;
+    const start = async (): Promise<Dataset | Group> => runAsync(saving(save), save.options);
+    return (await afterEarlier(save.owner, start, save)) as Saved;
   }
 
   /** {@link saveTo}, on the calling thread. */
