@@ -1,6 +1,6 @@
-import { invalid } from '../errors';
+import { invalid, show } from '../errors';
 import { addon } from './index';
-import type { Column, JobHandle, JobSpec } from './native';
+import type { Column, JobHandle, JobSpec, WriteJob } from './native';
 
 /** How far a call has come, counted in the values that it takes in. */
 export interface Progress {
@@ -43,57 +43,127 @@ export function checkRunOptions({ threads, signal, onProgress }: RunOptions = {}
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw invalid('a function', 'onProgress', onProgress);
   }
-  if (signal === undefined) return;
-  if (typeof signal?.addEventListener !== 'function')
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw invalid('an AbortSignal', 'signal', signal);
-  if (signal.aborted) throw abortError(signal);
+  }
+  if (signal?.aborted) throw abortError(signal);
 }
 
-/** A job in the background, with what its caller has asked of it. */
+/** What to call when each signal fires. Node warns of a leak at a signal's eleventh listener. */
+const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+
+function tellWatchers(this: AbortSignal): void {
+  if (!this.aborted) return;
+  // The latest first: an append can be undone only while none lies beyond it.
+  for (const watcher of [...(watchers.get(this) ?? [])].reverse()) watcher();
+}
+
+/** Calls `watcher` when the signal fires, until the function that it returns is called. */
+export function watchSignal(signal: AbortSignal | undefined, watcher: () => void): () => void {
+  if (!signal) return () => undefined;
+  const all = watchers.get(signal) ?? new Set();
+  watchers.set(signal, all.add(watcher));
+  signal.addEventListener('abort', tellWatchers);
+  return () => {
+    if (all.delete(watcher) && all.size === 0) signal.removeEventListener('abort', tellWatchers);
+  };
+}
+
+/** Gives an error that is raised from the event loop the frames of the call that it answers. */
+function withStack(error: unknown, caller: Error | undefined): unknown {
+  const { name, message } = error as Error;
+  if (caller?.stack === undefined || !/^(H5Lens|Abort)Error$/.test(name)) return error;
+  const frames = caller.stack.replace(/^.*/, '');
+  return Object.assign(error as Error, { stack: `${name}: ${message}${frames}` });
+}
+
+/** A job in the background, with what its caller asked of it at the time of the call. */
 class Running<T> {
   readonly handle: JobHandle;
-  /** Why the caller stopped it. */
-  stopped?: { reason: unknown };
+  private readonly options: RunOptions;
+  private reported = 0;
+  /** What `onProgress` has thrown, which may be any value. */
+  private thrown?: { error: unknown };
+  private aborted = false;
 
   constructor(
     private readonly operation: Operation<T>,
-    private readonly options: RunOptions,
+    options: RunOptions,
     listener: (ended: boolean) => void,
+    private readonly caller?: Error,
   ) {
+    this.options = {
+      threads: options.threads,
+      signal: options.signal,
+      onProgress: options.onProgress,
+    };
     const job = { ...operation.job, threads: options.threads ?? 0 };
-    // The listener is kept until the job has ended, and so keeps the borrowed arrays with it.
-    const keeping = Object.assign((ended: boolean) => listener(ended), { job });
-    this.handle = addon().start(job, options.onProgress !== undefined, keeping);
+    // The addon keeps the listener until the job has ended, and so the borrowed arrays with it.
+    Object.assign(listener, { job });
+    this.handle = addon().start(job, Boolean(caller && options.onProgress), listener);
   }
 
-  stop(reason: unknown): void {
-    this.stopped ??= { reason };
+  /** An append that was stopped beneath a later one would leave records that nobody wrote. */
+  private cancel(): void {
+    const { job } = this.operation;
+    if (job.op !== 'write' || job.grown.length === 0) return addon().cancel(this.handle);
+    const isLatest = ({ path, after }: WriteJob['grown'][number]): boolean =>
+      String(addon().describeDataset(job.file, path).shape) === String(after);
+    if (addon().wait(this.handle, 0) || !job.grown.every(isLatest)) return;
     addon().cancel(this.handle);
+    // The next append must start from the shape that is left once this one is undone.
+    while (!addon().wait(this.handle, POLL_MS));
+  }
+
+  /** Stops the job if its signal has fired. */
+  heedSignal(): void {
+    if (this.aborted || this.thrown || !this.options.signal?.aborted) return;
+    this.aborted = true;
+    this.cancel();
+  }
+
+  private tell(progress: Progress): void {
+    if (this.aborted || this.thrown) return;
+    const { onProgress } = this.options;
+    try {
+      onProgress?.(progress);
+    } catch (error) {
+      this.thrown = { error };
+      this.cancel();
+    }
   }
 
   report(): void {
     const [done, total] = addon().progress(this.handle);
-    if (this.stopped || done >= total) return;
-    try {
-      this.options.onProgress?.({ done, total, fraction: done / total });
-    } catch (error) {
-      this.stop(error);
-    }
-    if (this.options.signal?.aborted) this.stop(abortError(this.options.signal));
+    if (done > this.reported && done < total) this.tell({ done, total, fraction: done / total });
+    this.reported = done;
+    this.heedSignal();
+  }
+
+  private throwIfStopped(): void {
+    if (this.thrown) throw this.thrown.error;
+    if (this.aborted) throw withStack(abortError(this.options.signal as AbortSignal), this.caller);
   }
 
   /** A write that was complete before it could be stopped has succeeded, and says so. */
   result(): T {
-    if (this.stopped && this.operation.job.op === 'read') throw this.stopped.reason;
-    let columns: Column[];
+    const reads = this.operation.job.op === 'read';
+    if (reads) this.throwIfStopped();
+    let value: T;
     try {
-      columns = addon().outcome(this.handle);
+      value = this.operation.finish(addon().outcome(this.handle));
     } catch (error) {
-      throw this.stopped ? this.stopped.reason : error;
+      if ((error as { code?: string }).code === 'ABORT_ERR') this.throwIfStopped();
+      throw withStack(error, this.caller);
     }
     const [, total] = addon().progress(this.handle);
-    if (!this.stopped) this.options.onProgress?.({ done: total, total, fraction: 1 });
-    return this.operation.finish(columns);
+    this.tell({ done: total, total, fraction: 1 });
+    if (reads) this.throwIfStopped();
+    if (this.thrown) {
+      const message = `onProgress threw too late to stop a write: ${show(this.thrown.error)}`;
+      process.emitWarning(message, 'H5LensWarning');
+    }
+    return value;
   }
 }
 
@@ -102,43 +172,44 @@ export function runSync<T>(operation: Operation<T>, options?: RunOptions): T {
     const job = Object.assign(operation.job, { threads: options?.threads ?? 0 });
     return operation.finish(addon().run(job));
   }
-  const running = new Running(operation, options, () => undefined);
+  const listener = idleListener();
+  const running = new Running(operation, options, listener);
   while (!addon().wait(running.handle, POLL_MS)) running.report();
+  // The listener lives until the event loop turns, which a loop of these calls never lets it do.
+  Object.assign(listener, { job: undefined });
   return running.result();
 }
 
-/** Puts the caller's frames under an error that was raised from the event loop. */
-function withStack(error: unknown, caller: Error): unknown {
-  if (error instanceof Error && /^(H5Lens|Abort)Error$/.test(error.name)) {
-    error.stack = `${error.name}: ${error.message}${caller.stack?.replace(/^.*/, '') ?? ''}`;
-  }
-  return error;
+/** Made apart from its user, so that it closes over nothing. */
+function idleListener(): () => void {
+  return () => undefined;
 }
 
-/** The job is queued before this returns, so that calls take effect in the order they were made. */
-export function runAsync<T>(operation: Operation<T>, options: RunOptions = {}): Promise<T> {
-  const caller = new Error();
-  const { signal } = options;
+/**
+ * The job is queued before this returns, so that calls take effect in the order they were made.
+ * `caller` is for a call that comes here only later, from the event loop.
+ */
+export function runAsync<T>(
+  operation: Operation<T>,
+  options: RunOptions = {},
+  caller = new Error(),
+): Promise<T> {
   const ended = new Promise<Running<T>>((resolve) => {
     const settle = (): void => {
-      signal?.removeEventListener('abort', onAbort);
+      unwatch();
       resolve(running);
     };
     const onAbort = (): void => {
-      running.stop(abortError(signal as AbortSignal));
+      running.heedSignal();
       // A read has nothing to undo, so its caller need not wait for the chunks under way.
       if (operation.job.op === 'read') settle();
     };
-    const running = new Running(operation, options, (last) => (last ? settle() : running.report()));
-    signal?.addEventListener('abort', onAbort, { once: true });
+    const listener = (last: boolean): void => (last ? settle() : running.report());
+    const running = new Running(operation, options, listener, caller);
+    const unwatch = watchSignal(options.signal, onAbort);
+    if (options.signal?.aborted) onAbort();
   });
-  return ended.then((running) => {
-    try {
-      return running.result();
-    } catch (error) {
-      throw withStack(error, caller);
-    }
-  });
+  return ended.then((running) => running.result());
 }
 
 /** Whether user code can run before the job ends, so that the job must have its own copy of input. */

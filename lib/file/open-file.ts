@@ -2,6 +2,7 @@ import { addon } from '../addon';
 import type { FileHandle } from '../addon/native';
 import { H5LensError } from '../errors';
 import type { Origin } from '../plan/expr';
+import { beforeChange, beforeUse } from '../write/pending';
 
 /** Bounds the memory of a walk over a file with very many objects. */
 const MEMO_SIZE = 20_000;
@@ -39,6 +40,7 @@ export class OpenFile implements Origin {
 
   /** Throws `ERR_CLOSED` once the file is closed. */
   get generation(): number {
+    beforeUse(this);
     if (!this.closed) return addon().generation(this.handle);
     throw new H5LensError('ERR_CLOSED', `${this.name} is closed. Open it again to use it.`);
   }
@@ -59,6 +61,7 @@ export class OpenFile implements Origin {
   }
 
   requireWritable(action: string, path: string): void {
+    beforeChange(this);
     if (this.generation >= 0 && this.writable) return;
     const remedy = this.opener
       ? 'an external link leads there, and is followed only for reading. Open that file itself'

@@ -1,4 +1,6 @@
 // Reads and writes, run on the caller's thread or started in the background.
+#include <thread>
+
 #include "binding/plan.h"
 #include "engine/records.h"
 #include "engine/write.h"
@@ -21,10 +23,15 @@ struct Reads {
   std::vector<std::pair<engine::Source, Region>> records;
 
   void run(Task& task, Columns& columns) const {
+    task.checkpoint();
     for (const auto& [node, out] : numbers) {
       task.expect(static_cast<double>(countOf(node->shape)) * node->weight());
     }
     for (const auto& [source, region] : records) task.expect(static_cast<double>(countOf(region)));
+    if (task.total() > kLargestSize) {
+      throw Error(Code::TooLarge,
+                  "One pass cannot take in more than 2^53 values. Select a part of the data.");
+    }
     for (const auto& [node, out] : numbers) {
       engine::prepareToFill(out, countOf(node->shape) * sizeOf(node->dtype));
       engine::evaluate(*node, wholeOf(node->shape), out, task);
@@ -108,9 +115,25 @@ struct Channel {
     napi_call_function(env, receiver, listener, 1, &flag, nullptr);
   }
 
-  static void finalise(napi_env, void* data, void*) {
+  // Teardown calls this for every job before it finalises any channel, so that none of them waits
+  // behind another that has yet to be cancelled.
+  static void dismiss(void* data) {
+    Channel& channel = *static_cast<Channel*>(data);
+    channel.dismissed = true;
+    if (!channel.job->mustFinish) channel.job->cancel();
+  }
+
+  static void finalise(napi_env env, void* data, void*) {
     const std::unique_ptr<Channel> channel(static_cast<Channel*>(data));
+    if (!channel->dismissed) napi_remove_env_cleanup_hook(env, dismiss, data);
     channel->job->abandon();
+  }
+
+  // Sends news of progress about once in each interval.
+  void report() {
+    constexpr std::chrono::milliseconds kInterval{25};
+    const int64_t now = std::chrono::steady_clock::now().time_since_epoch() / kInterval;
+    if (lastReport.exchange(now) != now) send(false);
   }
 
   void send(bool ended) {
@@ -124,10 +147,25 @@ struct Channel {
   napi_threadsafe_function function = nullptr;
   std::mutex mutex;
   bool open = true;
+  bool dismissed = false;
+  std::atomic<int64_t> lastReport{0};
 };
 
+// worker.terminate() cannot interrupt native code. All that shows of it there is that Node-API
+// refuses the calls that could run JavaScript.
+bool isTerminating(Napi::Value any) {
+  bool equal = false;
+  return napi_strict_equals(any.Env(), any, any, &equal) != napi_ok;
+}
+
 Napi::Value run(const Args& args) {
-  const Call call = prepare(args[0]);
+  const Napi::Value spec = args[0];
+  const Call call = prepare(spec);
+  if (Task& task = call.job->task; !call.job->mustFinish) {
+    task.onAdvance = [&task, spec, caller = std::this_thread::get_id()] {
+      if (std::this_thread::get_id() == caller && isTerminating(spec)) task.cancel();
+    };
+  }
   call.job->run();
   return columnsOf(args.Env(), call);
 }
@@ -136,6 +174,8 @@ Napi::Value start(const Args& args) {
   const Napi::Env env = args.Env();
   const auto call = std::make_shared<Call>(prepare(args[0]));
   const Napi::Value handle = wrap(env, call);
+  // Nothing may throw between the making of the channel and the start of the job that it waits for.
+  const bool reports = toFlag(args[1]);
   auto owned = std::make_unique<Channel>();
   owned->job = call->job;
   if (napi_create_threadsafe_function(env, args[2], nullptr, Napi::String::New(env, "h5lens"), 0, 1,
@@ -144,13 +184,14 @@ Napi::Value start(const Args& args) {
     throw Napi::Error::New(env);
   }
   Channel* channel = owned.release();
-  if (toFlag(args[1])) call->job->task.onProgress = [channel] { channel->send(false); };
+  napi_add_env_cleanup_hook(env, Channel::dismiss, channel);
+  if (reports) call->job->task.onAdvance = [channel] { channel->report(); };
   call->job->start([channel] { channel->send(true); });
   return handle;
 }
 
 Napi::Value cancel(const Args& args) {
-  unwrap<Call>(args[0])->job->task.cancel();
+  unwrap<Call>(args[0])->job->cancel();
   return {};
 }
 

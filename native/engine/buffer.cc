@@ -7,6 +7,14 @@
 #include <new>
 #include <vector>
 
+// Rounded sizes and reuse would hide overruns from AddressSanitizer, so it is told of both.
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(memory, size) static_cast<void>(0)
+#define ASAN_UNPOISON_MEMORY_REGION(memory, size) static_cast<void>(0)
+#endif
+
 namespace h5lens::engine {
 namespace {
 
@@ -48,11 +56,13 @@ Buffer::Buffer(size_t size) : capacity_(sizeClass(size)) {
     capacity_ = capacity;
     spares.bytes -= capacity;
     spares.blocks.erase(spares.blocks.begin() + static_cast<ptrdiff_t>(i));
+    ASAN_UNPOISON_MEMORY_REGION(data_, size);
     return;
   }
   data_ = static_cast<std::byte*>(std::aligned_alloc(kAlignment, capacity_));
   if (data_ == nullptr) throw std::bad_alloc();
   prepareToFill(data_, capacity_);
+  ASAN_POISON_MEMORY_REGION(data_ + size, capacity_ - size);
 }
 
 Buffer::~Buffer() {
@@ -61,6 +71,7 @@ Buffer::~Buffer() {
     std::free(data_);
     return;
   }
+  ASAN_POISON_MEMORY_REGION(data_, capacity_);
   spares.blocks.emplace_back(data_, capacity_);
   spares.bytes += capacity_;
   while (spares.bytes > kKeptBytes || spares.blocks.size() > kKeptBlocks) {

@@ -1,6 +1,7 @@
 #include "engine/job.h"
 
 #include <condition_variable>
+#include <map>
 #include <mutex>
 #include <unordered_map>
 #include <unordered_set>
@@ -11,6 +12,7 @@ namespace h5lens::engine {
 class Schedule {
  public:
   using Guard = std::unique_lock<std::mutex>;
+  using Jobs = std::vector<std::shared_ptr<Job>>;
 
   // Never destroyed: jobs may be ending while the process exits.
   static Schedule& instance() {
@@ -33,34 +35,35 @@ class Schedule {
       if (claim.kind == Claim::Write) users = {};
       (claim.kind == Claim::Read ? users.readers : users.writers).insert(&job);
     }
-    active.insert(&job);
+    job.number_ = ++entered_;
+    active.emplace(job.number_, job.shared_from_this());
     return guard;
   }
 
   void leave(Job& job) {
-    const Guard guard(mutex);
-    for (const Claim& claim : job.claims_) {
-      const auto found = users_.find(claim.resource);
-      if (found == users_.end()) continue;
-      found->second.readers.erase(&job);
-      found->second.writers.erase(&job);
-      if (found->second.readers.empty() && found->second.writers.empty()) users_.erase(found);
-    }
-    for (auto& dependent : std::exchange(job.dependents_, {})) {
-      if (--dependent->blockers_ == 0 && dependent->onEnd_) launch(std::move(dependent));
-    }
-    active.erase(&job);
+    Guard guard(mutex);
+    active.erase(job.number_);
     job.ended_ = true;
+    // A job that ends before its turn keeps its place, since later ones wait through it.
+    Jobs ready = job.blockers_ == 0 ? retire(job) : Jobs();
     changed.notify_all();
+    guard.unlock();
+    for (const auto& next : ready) launch(next);
   }
 
-  static void launch(std::shared_ptr<Job> job) {
-    post([job = std::move(job)] { job->execute(); });
+  static void launch(const std::shared_ptr<Job>& job) {
+    try {
+      post([job] { job->execute(); });
+    } catch (const std::runtime_error&) {
+      // Late is better than never where the system has no thread to give.
+      job->execute();
+    }
   }
 
   std::mutex mutex;
   std::condition_variable changed;
-  std::unordered_set<Job*> active;
+  // The jobs that have not ended, oldest first.
+  std::map<uint64_t, std::shared_ptr<Job>> active;
   bool closed = false;
 
  private:
@@ -75,10 +78,33 @@ class Schedule {
     }
   }
 
+  // Gives up the job's place. Returns the background jobs whose turn has thereby come.
+  Jobs retire(Job& first) {
+    Jobs ready;
+    for (Jobs leaving{first.shared_from_this()}; !leaving.empty();) {
+      const std::shared_ptr<Job> job = std::move(leaving.back());
+      leaving.pop_back();
+      for (const Claim& claim : job->claims_) {
+        const auto found = users_.find(claim.resource);
+        if (found == users_.end()) continue;
+        found->second.readers.erase(job.get());
+        found->second.writers.erase(job.get());
+        if (found->second.readers.empty() && found->second.writers.empty()) users_.erase(found);
+      }
+      for (auto& dependent : std::exchange(job->dependents_, {})) {
+        if (--dependent->blockers_ > 0 || !dependent->onEnd_) continue;
+        (dependent->ended_ ? leaving : ready).push_back(std::move(dependent));
+      }
+    }
+    return ready;
+  }
+
   std::unordered_map<const void*, Users> users_;
+  uint64_t entered_ = 0;
 };
 
 void Job::execute() {
+  if (begun_.exchange(true)) return;
   try {
     // The work and the files that it holds are released before the end is told.
     std::exchange(work_, nullptr)(task);
@@ -103,12 +129,13 @@ void Job::start(std::function<void()> onEnd) {
   auto guard = Schedule::instance().enter(*this);
   if (blockers_ > 0) return;
   guard.unlock();
-  try {
-    Schedule::launch(shared_from_this());
-  } catch (const std::runtime_error&) {
-    // Late is better than never where the system has no thread to give.
-    execute();
-  }
+  Schedule::launch(shared_from_this());
+}
+
+void Job::cancel() {
+  task.cancel();
+  // A job on its caller's thread is left for that thread to end.
+  if (onEnd_) execute();
 }
 
 bool Job::waitFor(std::chrono::milliseconds limit) {
@@ -118,7 +145,7 @@ bool Job::waitFor(std::chrono::milliseconds limit) {
 }
 
 void Job::abandon() {
-  if (!mustFinish) task.cancel();
+  if (!mustFinish) cancel();
   while (!waitFor(std::chrono::hours(1))) continue;
 }
 
@@ -126,9 +153,13 @@ void Job::abandonAll() {
   Schedule& schedule = Schedule::instance();
   Schedule::Guard guard(schedule.mutex);
   schedule.closed = true;
-  for (Job* job : schedule.active) {
-    if (!job->mustFinish) job->task.cancel();
+  const auto jobs = schedule.active;
+  guard.unlock();
+  // The latest first, so that changes are undone in the reverse of their order.
+  for (auto entry = jobs.rbegin(); entry != jobs.rend(); ++entry) {
+    if (!entry->second->mustFinish) entry->second->cancel();
   }
+  guard.lock();
   schedule.changed.wait(guard, [&] { return schedule.active.empty(); });
 }
 

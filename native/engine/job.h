@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <functional>
 #include <memory>
@@ -36,6 +37,9 @@ class Job : public std::enable_shared_from_this<Job> {
   void run();
   // `onEnd` is called on the job's thread, before anyone who waits is told of the end.
   void start(std::function<void()> onEnd);
+  // Asks it to stop. If it has not begun, it ends here and now, without waiting for its turn: so
+  // work must pass a checkpoint before it does anything that needs its claims.
+  void cancel();
   // Whether it has ended.
   bool waitFor(std::chrono::milliseconds limit);
   // For when its owner is going away: cancels it if it may be, and waits for its end.
@@ -57,7 +61,9 @@ class Job : public std::enable_shared_from_this<Job> {
   Work work_;
   std::vector<Claim> claims_;
   std::function<void()> onEnd_;
+  std::atomic<bool> begun_{false};
   // These are guarded by the schedule's mutex.
+  uint64_t number_ = 0;
   int blockers_ = 0;
   bool ended_ = false;
   std::vector<std::shared_ptr<Job>> dependents_;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <functional>
 
 #include "engine/pool.h"
@@ -27,21 +27,16 @@ class Task : public Team {
 
   void advance(int64_t values) {
     done_ += values;
-    if (!onProgress) return;
-    const int64_t now = std::chrono::steady_clock::now().time_since_epoch() / kReportInterval;
-    if (lastReport_.exchange(now) != now) onProgress();
+    if (onAdvance) onAdvance();
   }
 
-  // Called from any thread of the team, about once in each interval.
-  std::function<void()> onProgress;
+  // Called by whichever thread of the team has made progress.
+  std::function<void()> onAdvance;
 
  private:
-  static constexpr std::chrono::milliseconds kReportInterval{25};
-
   std::atomic<bool> cancelled_{false};
   std::atomic<int64_t> done_{0};
   std::atomic<double> total_{0};
-  std::atomic<int64_t> lastReport_{0};
 };
 
 }  // namespace h5lens::engine

@@ -48,9 +48,7 @@ std::pair<Code, std::string> classify(const Stack& stack) {
     return {Code::Io, std::string("its file system refuses locks (") + std::strerror(number) +
                           "). Pass { locking: false }."};
   }
-  if (number != 0) {
-    return {number == ENOENT ? Code::NotFound : Code::Io, std::string(std::strerror(number)) + "."};
-  }
+  if (number != 0) return {number == ENOENT ? Code::NotFound : Code::Io, explainErrno(number)};
   if (stack.has("already open for write")) {
     return {Code::Locked,
             "its write flag is set, so a writer has it open or ended without closing it. If none "
@@ -116,6 +114,27 @@ Error lastError(const char* action, const std::string& subject) {
   return {code, std::string("Cannot ") + action + " " + subject + ": " + cause};
 }
 
+std::string explainErrno(int number) {
+  std::string cause = std::string(std::strerror(number)) + ".";
+  switch (number) {
+    case EMFILE:
+    case ENFILE:
+      return cause + " Close files when done with them, or raise the limit (ulimit -n).";
+    case EACCES:
+    case EPERM:
+      return cause + " Check the permissions of the file and of its folders.";
+    case EROFS:
+      return cause + " Open it with mode 'r', or work on a copy.";
+    case ENOSPC:
+    case EDQUOT:
+      return cause + " Free some space, or write to another disk.";
+    case EFBIG:
+      return cause + " Raise the limit on file size (ulimit -f), or write to several files.";
+    default:
+      return cause;
+  }
+}
+
 std::string libraryVersion() {
   Lock lock;
   unsigned major = 0, minor = 0, release = 0;
@@ -123,6 +142,9 @@ std::string libraryVersion() {
   return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(release);
 }
 
-int64_t openIds() { return idCount; }
+int64_t openIds() {
+  Lock lock;
+  return idCount + H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL);
+}
 
 }  // namespace h5lens::hdf5

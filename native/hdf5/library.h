@@ -81,9 +81,13 @@ std::string fetchText(const Attempt& check, Get get) {
   return text;
 }
 
+// The system's words for an errno, with the remedy if there is a usual one.
+std::string explainErrno(int number);
+
 std::string libraryVersion();
 
-// How many ids h5lens holds, for tests of leaks.
+// For tests of leaks: the ids that have an owner here, plus the files and objects that libhdf5
+// counts as open, whether they have one or not.
 int64_t openIds();
 
 }  // namespace h5lens::hdf5

@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 #include <map>
 
 #include "hdf5/compat.h"
@@ -35,7 +34,7 @@ Error systemError(const Attempt& check) {
   if (errno == EISDIR) {
     return check.error(Code::NotHdf5, "it is a folder. Give the path of a file.");
   }
-  return check.error(Code::Io, std::string(std::strerror(errno)) + ".");
+  return check.error(Code::Io, explainErrno(errno));
 }
 
 // A regular file, opened without libhdf5.
@@ -104,10 +103,16 @@ Id accessList(const Attempt& check, bool writable) {
 }
 
 // libhdf5 takes two files in memory for one if their names are equal, and wants no file of the
-// name.
+// name. The counter's address sets this copy of the addon apart from others in the process.
 std::string uniqueName() {
   static uint64_t count = 0;
-  return "/dev/null/h5lens-" + std::to_string(count++);
+  return "/dev/null/h5lens-" + std::to_string(reinterpret_cast<uintptr_t>(&count)) + "-" +
+         std::to_string(count++);
+}
+
+int64_t sizeOnDisk(int descriptor) {
+  struct stat status {};
+  return fstat(descriptor, &status) == 0 ? status.st_size : 0;
 }
 
 constexpr size_t kImageIncrement = 1 << 16;
@@ -115,7 +120,11 @@ constexpr size_t kImageIncrement = 1 << 16;
 }  // namespace
 
 Storage::Storage(Id file, bool writable, int descriptor)
-    : writable(writable), descriptor(descriptor), file_(std::move(file)), paths(file_) {}
+    : writable(writable),
+      descriptor(descriptor),
+      file_(std::move(file)),
+      leastSize_(writable || descriptor < 0 ? 0 : sizeOnDisk(descriptor)),
+      paths(file_) {}
 
 std::shared_ptr<Storage> Storage::open(const std::string& filename, Mode mode, bool locking) {
   const Attempt check("open", filename);
@@ -192,7 +201,23 @@ std::vector<std::byte> Storage::image(const Attempt& check) const {
 
 herr_t Storage::close() {
   datasets.clear();
-  return file_.close();
+  // A child that another thread has just forked shares the descriptor, and with it the lock. So the
+  // lock is given up outright, unless the file stays open as the source of a virtual dataset.
+  const bool last = file_ && descriptor >= 0 && H5Fget_obj_count(file_, H5F_OBJ_ALL) == 1;
+  const int holder = last ? fcntl(descriptor, F_DUPFD_CLOEXEC, 0) : -1;
+  const herr_t status = file_.close();
+  if (holder >= 0) {
+    flock(holder, LOCK_UN);
+    ::close(holder);
+  }
+  return status;
+}
+
+void Storage::requireWhole(const std::string& subject) const {
+  if (leastSize_ == 0 || sizeOnDisk(descriptor) >= leastSize_) return;
+  throw Error(Code::Corrupt,
+              "Cannot read " + subject +
+                  ": the file has been cut short since it was opened. Close it and open it again.");
 }
 
 void Storage::closeAll() noexcept {

@@ -29,10 +29,13 @@ class Storage {
   static void closeAll() noexcept;
 
   Storage(Id file, bool writable, int descriptor);
+  ~Storage() { close(); }
 
   hid_t id() const { return file_; }
   std::vector<std::byte> image(const Attempt& check) const;
   herr_t close();
+  // For after a read. libhdf5 gives zeros for what another program has cut off the file's end.
+  void requireWhole(const std::string& subject) const;
 
   const bool writable;
   // libhdf5's own, for pread; negative for a file in memory.
@@ -42,6 +45,8 @@ class Storage {
 
  private:
   Id file_;
+  // Zero where h5lens itself may make the file shorter.
+  const int64_t leastSize_;
 
  public:
   PathIndex paths;
