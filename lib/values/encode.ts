@@ -1,7 +1,7 @@
 import { addon } from '../addon';
 import type { Encoding, StoredType } from '../addon/native';
 import { H5LensError, show } from '../errors';
-import { allocate, type NumericValues, type WritableDType } from './dtype';
+import { allocate, isFloat, type NumericValues, type WritableDType } from './dtype';
 import { checkText, type Flat } from './input';
 
 /** What values must become in order to be stored. */
@@ -9,6 +9,8 @@ export interface Target extends Partial<Encoding> {
   dtype: WritableDType;
   /** Of a dataset that exists, which may be narrower than its dtype. */
   type?: StoredType;
+  /** The first of `missing` as its attribute has it, since a double cannot name every bigint. */
+  fill?: unknown;
 }
 
 function refuse(what: string, cause: string): never {
@@ -23,6 +25,28 @@ function encodeTexts(texts: string[], { type }: Target, what: string): string[] 
   });
 }
 
+function encodeWithWideFill(
+  flat: Flat,
+  target: Target,
+  fill: bigint,
+  what: string,
+): Flat['values'] {
+  const given = flat.values as Float64Array;
+  const values = Float64Array.from(given, (value) =>
+    Number.isNaN(value) ? (target.offset ?? 0) : value,
+  );
+  const stored = encode(
+    { ...flat, dtype: 'float64', values },
+    { ...target, fill: undefined },
+    what,
+    false,
+  );
+  given.forEach((value, index) => {
+    if (Number.isNaN(value)) stored[index] = fill;
+  });
+  return stored;
+}
+
 /**
  * Converts values without loss beyond a float's rounding and packing's own, or refuses them all.
  * With `borrow`, values that need no change are returned as they are; else the result is a copy.
@@ -35,6 +59,8 @@ export function encode(flat: Flat, target: Target, what: string, borrow: boolean
     if (dtype !== flat.dtype) refuse(what, `its type is ${dtype}, but ${show(values[0])} is not.`);
     return encodeTexts(values as string[], target, what);
   }
+  if (typeof target.fill === 'bigint' && dtype.endsWith('int64') && isFloat(flat.dtype))
+    return encodeWithWideFill(flat, target, target.fill, what);
   const [lowest, highest] =
     dtype === 'bool' ? [0, 1] : [type?.lowest ?? -Infinity, type?.highest ?? Infinity];
   const packed = scale !== 1 || offset !== 0;

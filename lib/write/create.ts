@@ -19,7 +19,7 @@ import {
   showShape,
   type WritableDType,
 } from '../values/dtype';
-import { encode } from '../values/encode';
+import { encode, type Target } from '../values/encode';
 import { checkShape, checkText, type Data, type Flat, flatten, reshape } from '../values/input';
 import { type AttributeInput, checkAttributeName, encodeAttribute } from './attribute';
 import { Changes } from './changes';
@@ -61,11 +61,10 @@ export function encodeAttrs(
 }
 
 /** An integer type has no NaN, so there it becomes the fill value. */
-function fillOf(attrs: [string, NewAttribute][], flat: Flat): number[] {
-  const fill = attrs.find(([name]) => name === '_FillValue')?.[1];
-  const value = Number(fill?.values[0]);
-  const usable = fill?.dtype.includes('int') && isFloat(flat.dtype) && Number.isSafeInteger(value);
-  return usable ? [value] : [];
+function targetOf(dtype: WritableDType, attrs: [string, NewAttribute][], flat: Flat): Target {
+  const fill = attrs.find(([name]) => name === '_FillValue')?.[1].values[0];
+  const masks = fill !== undefined && dtype.includes('int') && isFloat(flat.dtype);
+  return masks ? { dtype, missing: [Number(fill)], fill } : { dtype };
 }
 
 /** Why a dataset cannot serve as a scale, if so. */
@@ -142,7 +141,7 @@ export function createDataset(group: Group, path: string, options: DatasetOption
     throw invalid("a dtype such as 'float32', 'int16', 'bool' or 'string'", 'dtype', dtype);
   const layout = layoutOf(dtype, shape, options);
   const encoded = encodeAttrs(attrs, subject, dtype, makeScale !== false);
-  const values = flat && encode(flat, { dtype, missing: fillOf(encoded, flat) }, subject, true);
+  const values = flat && encode(flat, targetOf(dtype, encoded, flat), subject, true);
   const scales = scalesFor(group, path, shape, attachScales);
   const scaleName = makeScale === true ? baseName(path) : makeScale;
   if (scaleName !== false) checkText(scaleName, 'makeScale');

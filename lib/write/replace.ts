@@ -105,7 +105,7 @@ export async function replaceFile<T>(
   refuseIfWritten(target);
   const draft = join(
     dirname(target),
-    `.${basename(target).slice(0, 48)}.${randomBytes(6).toString('hex')}.tmp`,
+    `.${Array.from(basename(target)).slice(0, 48).join('')}.${randomBytes(6).toString('hex')}.tmp`,
   );
   createPrivately(draft, old ? 0o600 : 0o666);
   let file: File | undefined;

@@ -14,8 +14,16 @@ import { load } from '../plan/evaluate';
 import { map, memory } from '../plan/expr';
 import { isRange, lengthOf, positionAt, type Positions, range } from '../plan/positions';
 import type { DataArray } from '../result/data-array';
-import { allocate, isNumeric, isWritable, type Shape, type WritableDType } from '../values/dtype';
-import { encode, type Target } from '../values/encode';
+import { isTimeUnits } from '../time';
+import {
+  allocate,
+  isFloat,
+  isNumeric,
+  isWritable,
+  type Shape,
+  type WritableDType,
+} from '../values/dtype';
+import { encode } from '../values/encode';
 import { type Data, type Flat, flatten, reshape } from '../values/input';
 import { Changes } from './changes';
 import { dateCoder } from './dates';
@@ -33,6 +41,8 @@ export interface WriteOptions extends RunOptions {
   /** False stores the values as they are, without the dataset's masking and packing. */
   encode?: boolean;
 }
+
+const MISSING_NAMES = ['_FillValue', 'missing_value'];
 
 export function checkWritable(
   header: Header,
@@ -55,53 +65,39 @@ function dtypeOf(header: Header): WritableDType {
   );
 }
 
+/** A conversion makes 47.99999999994 of 48 hours, which an integer type would refuse. */
+function snapToWhole(values: Float64Array, offset: number): Float64Array {
+  return values.map((value) => {
+    const slack = 2 * Number.EPSILON * (Math.abs(value) + Math.abs(offset));
+    return Math.abs(value - Math.round(value)) <= slack ? Math.round(value) : value;
+  });
+}
+
 /** The data as flat values, in the units of the dataset. */
 export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
   const target = bareVariable(header);
   const given = labelledInput(data);
   if (!given) return flatten(data, header.subject, dateCoder(target.attrs, dtypeOf(header)));
   let { expr } = given;
+  let conversion = { scale: 1, offset: 0 };
   if (packs && isNumeric(expr.dtype) && given.units !== undefined && target.units !== undefined) {
     const context = `Cannot write ${given.subject} to ${header.subject}`;
     const calendars = calendarDifference(target, given);
     if (calendars) throw new H5LensError('ERR_UNITS', `${context}: ${calendars}.`);
-    const conversion = conversionTo(target, given, context);
-    if (conversion.scale !== 1 || conversion.offset !== 0) expr = map(expr, 'float64', conversion);
+    conversion = conversionTo(target, given, context);
   }
+  const converts = conversion.scale !== 1 || conversion.offset !== 0;
+  if (converts) expr = map(expr, 'float64', conversion);
   if (!isWritable(expr.dtype)) throw invalid('numbers, text or booleans', 'data', data);
-  return { dtype: expr.dtype, shape: expr.shape, values: load(expr).values as Flat['values'] };
+  let values = load(expr).values as Flat['values'];
+  if (converts && (!isFloat(dtypeOf(header)) || isTimeUnits(target.units ?? '')))
+    values = snapToWhole(values as Float64Array, conversion.offset);
+  return { dtype: expr.dtype, shape: expr.shape, values };
 }
 
 /** The dataset apart from its scales, which may be ahead of it between two appends. */
 export function bareVariable(header: Header): Variable {
   return variableOf(header, header.shape, false);
-}
-
-/** A double cannot name every 64-bit fill value, so NaN gets the attribute's own bits. */
-function encodeWithWideFill(
-  header: Header,
-  flat: Flat,
-  target: Target,
-): Flat['values'] | undefined {
-  const [fill] = ['_FillValue', 'missing_value'].flatMap((name) => header.elements(name));
-  if (
-    typeof fill !== 'bigint' ||
-    !target.dtype.endsWith('int64') ||
-    !flat.dtype.startsWith('float')
-  )
-    return undefined;
-  const given = flat.values as Float64Array;
-  const zeroed = Float64Array.from(given, (value) =>
-    Number.isNaN(value) ? (target.offset ?? 0) : value,
-  );
-  const stored = encode(
-    { ...flat, dtype: 'float64', values: zeroed },
-    target,
-    header.subject,
-    false,
-  );
-  given.forEach((value, index) => Number.isNaN(value) && (stored[index] = fill));
-  return stored;
 }
 
 /** The values as the dataset stores them. */
@@ -114,10 +110,9 @@ export function storedValues(
   const dtype = dtypeOf(header);
   const context = `Cannot write ${header.subject} without { encode: false }`;
   const packing = packs ? explain(context, () => packingOf(header)) : undefined;
-  const target = { dtype, type: header.info.type, ...packing };
-  const values =
-    (packing && encodeWithWideFill(header, flat, target)) ??
-    encode(flat, target, header.subject, !copy);
+  const [fill] = packing ? MISSING_NAMES.flatMap((name) => header.elements(name)) : [];
+  const target = { dtype, type: header.info.type, ...packing, fill };
+  const values = encode(flat, target, header.subject, !copy);
   if (!packing || packing.dtype === dtype) return values;
   // With _Unsigned, the same bits are stored under the other sign.
   const stored = allocate(dtype as typeof packing.dtype, values.length);

@@ -42,6 +42,19 @@ class NumberWriter {
     });
   }
 
+  // Makes what a write leaves out read as the fill value. An abort must not leave this half done.
+  void prepare() const {
+    const std::optional<Region> stale = dataset_.allocate();
+    if (!stale) return;
+    const Tiling tiling =
+        tileByBlock(*stale, growBlock(Shape(extent_.size(), 1), extent_, kTileElements));
+    const Buffer fill(kTileElements * size_);
+    fillElements(fill.data(), kTileElements, dataset_.fillValue());
+    for (int64_t i = 0, count = tiling.count(); i < count; i++) {
+      dataset_.writeNumbers(pick(*stale, tiling[i]), fill.data());
+    }
+  }
+
  private:
   // Whole chunks of the target, so that no two threads share one; and as far as memory allows,
   // whole tiles of the input, so that none is decoded twice.
@@ -118,7 +131,7 @@ void fillWithText(const hdf5::Dataset& dataset, const Region& region, const std:
   }
 }
 
-void writePart(const hdf5::File& file, const Writes::Part& part, Task& task) {
+void writePart(const hdf5::File& file, const Writes::Part& part, bool isNew, Task& task) {
   task.checkpoint();
   const auto dataset = file.dataset(part.path);
   dataset->requireAllowed(file);
@@ -134,7 +147,10 @@ void writePart(const hdf5::File& file, const Writes::Part& part, Task& task) {
   require(dataset->type().isNumeric() && part.numbers->dtype == dataset->type().dtype &&
               (given == shapeOf(part.region) || given == Shape(extent.size(), 1)),
           "numbers do not match their target");
-  NumberWriter(*dataset, extent, task).write(*part.numbers, part.region);
+  const NumberWriter writer(*dataset, extent, task);
+  // A new dataset is written whole or removed.
+  if (!isNew) writer.prepare();
+  writer.write(*part.numbers, part.region);
 }
 
 }  // namespace
@@ -145,7 +161,10 @@ void Writes::run(Task& task) const {
                 (part.numbers ? part.numbers->weight() : 1));
   }
   try {
-    for (const Part& part : parts) writePart(*file, part, task);
+    for (const Part& part : parts) {
+      const bool isNew = std::find(created.begin(), created.end(), part.path) != created.end();
+      writePart(*file, part, isNew, task);
+    }
     for (const Part& part : parts) file->dataset(part.path)->keepGrowth();
   } catch (...) {
     file->storage().generation++;

@@ -56,6 +56,9 @@ class Dataset {
   void readNumbers(const Region& region, std::byte* out) const;
   void readValues(const File& file, const Region& region, Column& out) const;
 
+  // Gives contiguous numbers their place in the file, if they have none yet. libhdf5 does not clear
+  // that place, so this returns a region that covers what may hold the bytes of deleted objects.
+  std::optional<Region> allocate() const;
   bool hasChunk(const Shape& origin) const;
   void storeChunk(const Shape& origin, const std::byte* bytes, size_t size) const;
   void writeNumbers(const Region& region, const std::byte* values) const;
@@ -77,6 +80,7 @@ class Dataset {
   herr_t transfer(const Attempt& check, const Region& region,
                   const std::function<herr_t(hid_t, hid_t)>& call) const;
 
+  bool awaitsPlace() const;
   // Before a write of the region, which also puts `extra` bytes outside the dataset's own storage.
   void reserve(const Attempt& check, const Region& region, int64_t extra) const;
 

@@ -91,6 +91,32 @@ void Dataset::readValues(const File& file, const Region& region, Column& out) co
   });
 }
 
+bool Dataset::awaitsPlace() const {
+  return layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && H5Dget_storage_size(id_) == 0;
+}
+
+std::optional<Region> Dataset::allocate() const {
+  const Attempt check("write", subject);
+  if (!awaitsPlace()) return std::nullopt;
+  hsize_t end = 0;
+  check(H5Fget_filesize(room_.file, &end));
+  const Shape shape = extentOf(check, check.own(H5Dget_space(id_))).shape.value_or(Shape{});
+  // Writing the last element makes the file long enough for pread.
+  Region region;
+  for (int64_t length : shape) region.emplace_back(length - 1, 1);
+  writeNumbers(region, fill_.data());
+
+  const haddr_t offset = H5Dget_offset(id_);
+  if (offset >= end) return std::nullopt;
+  const auto stale = static_cast<int64_t>((end - offset - 1) / type_.size + 1);
+  int64_t inner = countOf(shape);
+  for (size_t axis = 0; axis < shape.size(); axis++) {
+    inner /= shape[axis];
+    region[axis] = Indexer(0, std::min(shape[axis], (stale - 1) / inner + 1));
+  }
+  return region;
+}
+
 void Dataset::reserve(const Attempt& check, const Region& region, int64_t extra) const {
   if (room_.descriptor < 0) return;
   const auto size = static_cast<int64_t>(std::max(type_.size, type_.variableLength ? kHeapId : 0));
@@ -106,7 +132,7 @@ void Dataset::reserve(const Attempt& check, const Region& region, int64_t extra)
     const bool inPlace =
         filters_.empty() && countOf(touched) == 1 && storedSize(id_, toLengths(first)) > 0;
     if (!inPlace) bytes = times(countOf(touched), times(countOf(chunks_), size) + kIndexEntry);
-  } else if (layout_ == H5D_CONTIGUOUS && !storedElsewhere_ && H5Dget_storage_size(id_) == 0) {
+  } else if (awaitsPlace()) {
     gap = times(check(H5Sget_simple_extent_npoints(check.own(H5Dget_space(id_)))), size);
   }
   if (bytes + extra + gap > 0) room_.reserve(check, bytes + extra, gap);
