@@ -27,7 +27,7 @@ export function typeset(units: string): string {
     )
     .replace(/^deg(?:rees?)?_?([CF])$/, '°$1')
     .replace(
-      /(?<=[a-zA-Z)])(?:\*\*|\^|(?=-))(-?\d)(?![\w.-])|(?<=\b(?:[kcm]?m|s))([23])(?![\w.-])/g,
+      /(?<=[a-zA-Z)])(?<!\d[eE])(?:\*\*|\^|(?=-))(-?\d)(?![\w.-])|(?<=\b(?:[kcm]?m|s))([23])(?![\w.-])/g,
       (_, marked?: string, bare?: string) => superscript(marked ?? bare ?? ''),
     );
 }

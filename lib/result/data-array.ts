@@ -17,10 +17,11 @@ import { INSPECT } from '../print/inspect';
 import { summarize } from '../print/summary';
 import { isTimeUnits, timeAxis } from '../time';
 import type { Data } from '../values/input';
-import { type DType, showShape, type ValuesByDType } from '../values/dtype';
+import { countOf, type DType, showShape, type ValuesByDType } from '../values/dtype';
 import { nest, toJsonValue, toPlainList } from '../values/nested';
 import { reading } from '../view/read';
 import { View } from '../view/view';
+import { checkPlain } from './plain';
 import { type DataArrayOptions, labelledFrom } from './from-data';
 
 /** A {@link DataArray} whose `dtype`, once tested, narrows the type of its `values`. */
@@ -44,15 +45,9 @@ export interface ArrayJSON {
   values: Json[];
 }
 
-export function arrayToJSON({
-  name,
-  dims,
-  shape,
-  dtype,
-  units,
-  attrs,
-  values,
-}: DataArray): ArrayJSON {
+export function arrayToJSON(array: DataArray): ArrayJSON {
+  const { name, dims, shape, dtype, units, attrs, values } = array;
+  checkPlain(array, 'toJSON');
   return {
     name,
     dims: [...dims],
@@ -167,7 +162,10 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
 
   /** The one value of an array that has exactly one. */
   item(): Item<D> {
-    if (this.values.length === 1) return toPlainList(this.dtype, this.values)[0] as Item<D>;
+    if (countOf(this.shape) === 1) {
+      checkPlain(this, 'item');
+      return toPlainList(this.dtype, this.values)[0] as Item<D>;
+    }
     throw new H5LensError(
       'ERR_INVALID_ARGUMENT',
       `item() needs exactly one value, but ${this.name} has the shape ${showShape(this.shape)}. ` +
@@ -177,11 +175,13 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
 
   /** The values as nested plain arrays; for an array without axes, its one value. */
   toArray(): Nested<Item<D>> {
+    checkPlain(this, 'toArray');
     return nest(toPlainList(this.dtype, this.values), this.shape) as Nested<Item<D>>;
   }
 
   /** The values of a time variable as dates, flat. A missing one is an invalid `Date`. */
   toDates(): Date[] {
+    checkPlain(this, 'toDates');
     return explain(`Cannot make dates of ${this.#part.subject}`, () => {
       const { units = '', attrs, expr } = textTimesAsNumbers(this.#part) ?? this.#part;
       const { values } = expr as Memory;
