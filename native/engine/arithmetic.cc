@@ -23,12 +23,14 @@ class Map : public Node {
   }
 
   void copy(const Region& region, std::byte* out, Task& task) const override {
-    if (dtype != input_->dtype || !isFloat(dtype) || scale_ != 1 || offset_ != 0) {
-      return Node::copy(region, out, task);
-    }
+    if (computes()) return Node::copy(region, out, task);
     // Masking alone, as for every float of a netCDF file, is done where the values land.
     input_->copy(region, out, task);
     for (double missing : missing_) mask(dtype, out, countOf(region), missing);
+  }
+
+  bool computes() const override {
+    return dtype != input_->dtype || !isFloat(dtype) || scale_ != 1 || offset_ != 0;
   }
 
   double weight() const override { return input_->weight(); }
@@ -45,6 +47,15 @@ class Map : public Node {
       if (map.scale_ != 1 || map.offset_ != 0) rescale(out, count, map.scale_, map.offset_);
     }
 
+    std::optional<Packed> packed() const override {
+      std::optional<Packed> stored = input->packed();
+      if (!stored || !stored->isPlain() || map.missing_.size() > 1) return std::nullopt;
+      if (!map.missing_.empty()) stored->missing = map.missing_[0];
+      stored->scale = map.scale_;
+      stored->offset = map.offset_;
+      return stored;
+    }
+
     const Map& map;
     std::unique_ptr<Values> input;
   };
@@ -57,30 +68,36 @@ class Map : public Node {
 class MagnitudeTile : public Values {
  public:
   MagnitudeTile(std::vector<std::unique_ptr<Values>> components, bool guarded)
-      : components_(std::move(components)), guarded_(guarded) {}
+      : components_(std::move(components)), guarded_(guarded) {
+    for (const auto& component : components_) {
+      if (const auto stored = component->packed()) packed_.push_back(*stored);
+    }
+    if (packed_.size() < components_.size()) packed_.clear();
+  }
 
   void read(int64_t offset, int64_t count, double* out) override {
-    sumSquares(offset, count, nullptr, out);
-    if (!guarded_ || !anyExtreme(out, count)) return squareRoots(out, count);
+    if (!fusedMagnitude(packed_, offset, count, out)) stepByStep(offset, count, nullptr, out);
+    if (!guarded_ || !anyExtreme(out, count)) return;
     double* factors = strips_.as<double>() + kStrip;
     std::copy_n(out, count, factors);
     safeFactors(factors, count);
-    sumSquares(offset, count, factors, out);
-    squareRoots(out, count);
+    stepByStep(offset, count, factors, out);
     divide(out, factors, count);
   }
 
  private:
-  void sumSquares(int64_t offset, int64_t count, const double* factors, double* sums) {
+  void stepByStep(int64_t offset, int64_t count, const double* factors, double* out) {
     auto* values = strips_.as<double>();
     for (size_t i = 0; i < components_.size(); i++) {
       components_[i]->read(offset, count, values);
       if (factors != nullptr) multiply(values, factors, count);
-      addSquares(values, sums, count, i == 0);
+      addSquares(values, out, count, i == 0);
     }
+    squareRoots(out, count);
   }
 
   std::vector<std::unique_ptr<Values>> components_;
+  std::vector<Packed> packed_;
   bool guarded_;
   Buffer strips_{2 * kStrip * sizeof(double)};
 };
@@ -111,6 +128,8 @@ class Magnitude : public Node {
     // Nothing that float32 can hold has a square beyond float64.
     return std::make_unique<MagnitudeTile>(std::move(tiles), dtype == DType::Float64);
   }
+
+  bool computes() const override { return true; }
 
   double weight() const override {
     double sum = 0;

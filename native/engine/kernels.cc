@@ -1,5 +1,6 @@
 #include "engine/kernels.h"
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <type_traits>
@@ -9,12 +10,40 @@
 namespace h5lens::engine {
 namespace {
 
-constexpr double kHugeSum = 1e290, kTinySum = 1e-290;
+constexpr double kHuge = 1e145, kTiny = 1e-145;
 
 template <class Step>
 void each(int64_t count, Step step) {
   vectorised([=] {
     for (int64_t i = 0; i < count; i++) step(i);
+  });
+}
+
+// Adding -0 changes nothing, whereas adding 0 would turn -0 into 0.
+double shiftOf(double offset) { return offset == 0 ? -0.0 : offset; }
+
+template <class T, size_t N, bool Decode>
+void fuse(const std::vector<Packed>& components, int64_t offset, int64_t count, double* out) {
+  std::array<const T*, N> in{};
+  std::array<double, N> missing{}, scale{}, shift{};
+  for (size_t c = 0; c < N; c++) {
+    in[c] = reinterpret_cast<const T*>(components[c].data) + offset;
+    missing[c] = components[c].missing;
+    scale[c] = components[c].scale;
+    shift[c] = shiftOf(components[c].offset);
+  }
+  each(count, [=](int64_t i) {
+    double sum = 0;
+    bool masked = false;
+    for (size_t c = 0; c < N; c++) {
+      double value = in[c][i];
+      if constexpr (Decode) {
+        masked |= value == missing[c];
+        value = value * scale[c] + shift[c];
+      }
+      sum = c == 0 ? value * value : sum + value * value;
+    }
+    out[i] = std::sqrt(masked ? std::numeric_limits<double>::quiet_NaN() : sum);
   });
 }
 
@@ -59,8 +88,7 @@ void mask(DType dtype, std::byte* floats, int64_t count, double missing) {
 }
 
 void rescale(double* values, int64_t count, double scale, double offset) {
-  // Adding -0 changes nothing, whereas adding 0 would turn -0 into 0.
-  const double shift = offset == 0 ? -0.0 : offset;
+  const double shift = shiftOf(offset);
   each(count, [=](int64_t i) { values[i] = values[i] * scale + shift; });
 }
 
@@ -73,17 +101,38 @@ void addSquares(const double* values, double* sums, int64_t count, bool first) {
   each(count, [=](int64_t i) { sums[i] += values[i] * values[i]; });
 }
 
-bool anyExtreme(const double* sums, int64_t count) {
+bool fusedMagnitude(const std::vector<Packed>& components, int64_t offset, int64_t count,
+                    double* out) {
+  if (components.size() != 2 && components.size() != 3) return false;
+  const DType dtype = components[0].dtype;
+  bool plain = true;
+  for (const Packed& component : components) {
+    if (component.dtype != dtype) return false;
+    plain = plain && component.isPlain();
+  }
+  const auto fuseAs = [&](auto zero) {
+    using T = decltype(zero);
+    const auto loop = components.size() == 2 ? (plain ? fuse<T, 2, false> : fuse<T, 2, true>)
+                                             : (plain ? fuse<T, 3, false> : fuse<T, 3, true>);
+    loop(components, offset, count, out);
+    return true;
+  };
+  if (dtype == DType::Int16) return fuseAs(int16_t{});
+  return dtype == DType::Float32 ? fuseAs(float{}) : dtype == DType::Float64 && fuseAs(double{});
+}
+
+bool anyExtreme(const double* magnitudes, int64_t count) {
   return vectorised([=] {
     int64_t extreme = 0;
-    for (int64_t i = 0; i < count; i++) extreme |= (sums[i] > kHugeSum) | (sums[i] < kTinySum);
+    for (int64_t i = 0; i < count; i++)
+      extreme |= (magnitudes[i] > kHuge) | (magnitudes[i] < kTiny);
     return extreme != 0;
   });
 }
 
-void safeFactors(double* sums, int64_t count) {
+void safeFactors(double* magnitudes, int64_t count) {
   each(count, [=](int64_t i) {
-    sums[i] = sums[i] > kHugeSum ? 0x1p-600 : sums[i] < kTinySum ? 0x1p600 : 1;
+    magnitudes[i] = magnitudes[i] > kHuge ? 0x1p-600 : magnitudes[i] < kTiny ? 0x1p600 : 1;
   });
 }
 

@@ -4,6 +4,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <vector>
 
 #include "hdf5/dtype.h"
 
@@ -22,10 +24,24 @@ void squareRoots(double* sums, int64_t count);
 // sums[i] = (first ? 0 : sums[i]) + values[i]^2
 void addSquares(const double* values, double* sums, int64_t count, bool first);
 
-// Whether some sum of squares may have overflowed or lost digits to underflow.
-bool anyExtreme(const double* sums, int64_t count);
-// Replaces each sum by a power of two that brings its terms into a safe range; 1 if they are in it.
-void safeFactors(double* sums, int64_t count);
+// Numbers as they are stored, with what decodes them. NaN equals no value, so it masks none.
+struct Packed {
+  DType dtype;
+  const std::byte* data;
+  double missing = std::numeric_limits<double>::quiet_NaN(), scale = 1, offset = 0;
+
+  bool isPlain() const { return missing != missing && scale == 1 && offset == 0; }
+};
+
+// The commonest magnitudes in one loop, where the square roots hide the rest of the work. The bits
+// are those that the separate kernels give. Returns false for components that it has no loop for.
+bool fusedMagnitude(const std::vector<Packed>& components, int64_t offset, int64_t count,
+                    double* out);
+
+// Whether the squares behind some magnitude may have overflowed or lost digits to underflow.
+bool anyExtreme(const double* magnitudes, int64_t count);
+// Replaces each magnitude by a power of two that brings its terms into a safe range, or by 1.
+void safeFactors(double* magnitudes, int64_t count);
 void multiply(double* values, const double* factors, int64_t count);
 void divide(double* values, const double* factors, int64_t count);
 

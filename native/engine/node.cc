@@ -1,6 +1,6 @@
 #include "engine/node.h"
 
-#include "engine/kernels.h"
+#include <sys/mman.h>
 
 namespace h5lens::engine {
 namespace {
@@ -13,10 +13,56 @@ class DenseValues : public Values {
     widen(dtype_, buffer_.data() + offset * sizeOf(dtype_), out, count);
   }
 
+  std::optional<Packed> packed() const override { return Packed{dtype_, buffer_.data()}; }
+
  private:
   DType dtype_;
   Buffer buffer_;
 };
+
+// Threads that first touch a huge page at the same time each clear one, and all but one are thrown
+// away. So the tile that enters a page has the next one made, before any tile reaches it.
+void faultAhead([[maybe_unused]] std::byte* out, [[maybe_unused]] int64_t bytes,
+                [[maybe_unused]] int64_t tile, [[maybe_unused]] int64_t tiles) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr int64_t kHugePage = 2 << 20, kPage = 4 << 10;
+  const auto lead = static_cast<int64_t>(-reinterpret_cast<uintptr_t>(out) % kHugePage);
+  const int64_t share = bytes / tiles;
+  const int64_t page = (tile * share + kHugePage - 1) / kHugePage * kHugePage;
+  if (share <= kHugePage && page < (tile + 1) * share && lead + page + 2 * kHugePage <= bytes) {
+    madvise(out + lead + page + kHugePage, kPage, MADV_POPULATE_WRITE);
+  }
+#endif
+}
+
+// Shorter rows are quicker made together and then copied to their places.
+constexpr int64_t kShortestRow = 64;
+
+// Writes `count` values of a tile, from `offset`, as one run of `dtype`.
+void pour(Values& values, int64_t offset, int64_t count, DType dtype, std::byte* out, Task& task) {
+  alignas(64) double strip[kStrip];
+  for (int64_t done = 0; done < count; done += kStrip) {
+    task.checkpoint();
+    const int64_t length = std::min(kStrip, count - done);
+    std::byte* to = out + done * sizeOf(dtype);
+    double* doubles = dtype == DType::Float64 ? reinterpret_cast<double*>(to) : strip;
+    values.read(offset + done, length, doubles);
+    if (dtype != DType::Float64) narrow(doubles, dtype, to, length);
+  }
+}
+
+void evaluateTile(const Node& node, const Region& region, Placed<std::byte> to, Task& task) {
+  const size_t size = sizeOf(node.dtype);
+  if (!node.computes() || region.empty() || to.region.back().step() != 1 ||
+      to.region.back().count() < kShortestRow) {
+    return place(to, size, [&](std::byte* dense) { node.copy(region, dense, task); });
+  }
+  const auto values = node.open(region, task);
+  const int64_t length = to.region.back().count();
+  for (int64_t offset = 0, total = countOf(region); offset < total; offset += length) {
+    pour(*values, offset, length, node.dtype, to.array + offsetAt(to, offset) * size, task);
+  }
+}
 
 }  // namespace
 
@@ -37,14 +83,7 @@ std::unique_ptr<Values> Node::open(const Region& region, Task& task) const {
 }
 
 void Node::copy(const Region& region, std::byte* out, Task& task) const {
-  const auto values = open(region, task);
-  const Buffer strip(kStrip * sizeof(double));
-  for (int64_t done = 0, total = countOf(region); done < total; done += kStrip) {
-    task.checkpoint();
-    const int64_t count = std::min(kStrip, total - done);
-    values->read(done, count, strip.as<double>());
-    narrow(strip.as<double>(), dtype, out + done * sizeOf(dtype), count);
-  }
+  pour(*open(region, task), 0, countOf(region), dtype, out, task);
 }
 
 Tiling Node::tile(const Region& region) const {
@@ -69,11 +108,12 @@ void evaluate(const Node& node, const Region& region, std::byte* out, Task& task
   const Shape shape = shapeOf(region);
   if (countOf(shape) == 0) return;
   const Tiling tiling = node.tile(region);
-  task.forEach(tiling.count(), [&](int64_t index) {
+  const int64_t tiles = tiling.count(), bytes = times(countOf(shape), sizeOf(node.dtype));
+  task.forEach(tiles, [&](int64_t index) {
     task.checkpoint();
+    faultAhead(out, bytes, index, tiles);
     const Region tile = tiling[index];
-    place({out, shape, tile}, sizeOf(node.dtype),
-          [&](std::byte* dense) { node.copy(pick(region, tile), dense, task); });
+    evaluateTile(node, pick(region, tile), {out, shape, tile}, task);
   });
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/buffer.h"
+#include "engine/kernels.h"
 #include "engine/task.h"
 #include "engine/tiling.h"
 #include "hdf5/dtype.h"
@@ -19,6 +20,8 @@ class Values {
   virtual ~Values() = default;
   // At most kStrip values from `offset`, in C order. A strip can be read again.
   virtual void read(int64_t offset, int64_t count, double* out) = 0;
+  // The whole tile, where it is stored numbers and one step of decoding at most.
+  virtual std::optional<Packed> packed() const { return std::nullopt; }
 };
 
 // A node overrides `open`, `copy` or both; each has a default in terms of the other. The region
@@ -34,6 +37,8 @@ class Node {
   virtual std::unique_ptr<Values> open(const Region& region, Task& task) const;
   // The values in the node's dtype. Untouched numbers pass through here exactly, 64-bit ones too.
   virtual void copy(const Region& region, std::byte* out, Task& task) const;
+  // Whether `copy` is the default one, which works out the values strip by strip.
+  virtual bool computes() const { return false; }
   // How many input values go into one of its own, on average.
   virtual double weight() const { return 1; }
 

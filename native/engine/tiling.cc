@@ -136,6 +136,17 @@ int64_t runOffset(const Region& region, const Shape& shape) {
   return offset;
 }
 
+int64_t offsetAt(const Placed<std::byte>& placed, int64_t index) {
+  int64_t offset = 0, stride = 1;
+  for (size_t axis = placed.region.size(); axis-- > 0;) {
+    const Indexer& positions = placed.region[axis];
+    offset += positions[index % positions.count()] * stride;
+    index /= positions.count();
+    stride *= placed.shape[axis];
+  }
+  return offset;
+}
+
 void fillElements(std::byte* out, int64_t count, const std::vector<std::byte>& value) {
   const size_t size = count * value.size();
   if (size > 0) std::memcpy(out, value.data(), value.size());

@@ -41,6 +41,9 @@ void copyElements(Placed<const std::byte> from, Placed<std::byte> to, size_t siz
 // The offset of the region in a dense array if it is one unbroken run there; else negative.
 int64_t runOffset(const Region& region, const Shape& shape);
 
+// Where the element at `index` of the region, in C order, lies in the array.
+int64_t offsetAt(const Placed<std::byte>& placed, int64_t index);
+
 void fillElements(std::byte* out, int64_t count, const std::vector<std::byte>& value);
 
 }  // namespace h5lens::engine
