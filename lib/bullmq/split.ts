@@ -20,10 +20,8 @@ const USUAL_RESULTS = 2 ** 18;
 export const MOST_RESULTS = 2 ** 21;
 
 /** The doubles that a partial result has for each result, as in native/engine/accumulator.h. */
-const STATE_PLANES = { min: 3, max: 3, sum: 3, mean: 3, count: 3, std: 3 };
-
 export function planesOf(statistic: Statistic): number {
-  return STATE_PLANES[statistic];
+  return statistic === 'std' ? 4 : 3;
 }
 
 export function stateLength({ shape, statistic }: Reduce): number {

@@ -11,7 +11,9 @@ import { axisOf, type Labelled, type Variable } from './labelled';
 export function differenceUnits(units: string): string {
   if (isTimeUnits(units)) return units.trim().split(/\s/)[0];
   if (!hasOffset(units)) return units;
-  return unitConversion(units, 'K').scale === 1 ? 'delta_degC' : 'delta_degF';
+  const { scale } = unitConversion(units, 'K');
+  if (scale === 5 / 9) return 'delta_degF';
+  return scale === 1 ? 'delta_degC' : `${scale} delta_degC`;
 }
 
 /** Refuses values that are not, or cannot be, decoded. Returns the state of what is made of them. */
@@ -135,7 +137,10 @@ export function reduceOver(
   // An offset would count once for each term of a sum, and not at all in a deviation.
   else if (units && (statistic === 'std' || statistic === 'sum')) units = differenceUnits(units);
   const changesKind = statistic === 'count' || statistic === 'std' || statistic === 'sum';
-  const stale = [...NUMBER_NAMES, ...(changesKind ? ['standard_name', 'calendar'] : [])];
+  const stale = [...NUMBER_NAMES, ...(changesKind ? ['standard_name'] : [])];
+  // A span of time has no dates, but the calendar still says how long its months or years are.
+  if (changesKind && isTimeUnits(input.units) && !/month|year|yr/i.test(units ?? ''))
+    stale.push('calendar');
   const attrs = statistic === 'count' ? {} : withoutAttrs(input.attrs, stale);
   return {
     name: input.name,

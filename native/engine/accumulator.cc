@@ -13,13 +13,14 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 struct State {
-  double value, extra, count;
+  double value, extra, count, origin = 0;
 };
 
 // Each rule is free of branches, so that loops over it vectorise.
 
 // value: the sum. extra: what rounding has lost of it.
 struct SumRule {
+  static constexpr bool kHasOrigin = false;
   static constexpr double kStart = 0;
 
   static State merge(State a, State b) {
@@ -31,27 +32,34 @@ struct SumRule {
   static State add(State a, double x) { return merge(a, {x == x ? x : 0, -0.0, x == x ? 1.0 : 0}); }
 };
 
-// value: the mean. extra: the sum of squared deviations from it.
+// origin: the first value. value: the mean, less the origin. extra: the sum of squared deviations.
+// Without the origin, the rounding of a large mean would go into every deviation.
 struct DeviationRule {
+  static constexpr bool kHasOrigin = true;
   static constexpr double kStart = 0;
 
   static State merge(State a, State b) {
     const double count = a.count + b.count;
-    const double delta = b.value - a.value;
+    const double origin = a.count > 0 ? a.origin : b.origin;
+    const double delta = (b.origin - origin) + (b.value - a.value);
     const double share = b.count / (count > 0 ? count : 1);
-    return {a.value + delta * share, a.extra + b.extra + delta * share * a.count * delta, count};
+    return {a.value + delta * share, a.extra + b.extra + delta * share * a.count * delta, count,
+            origin};
   }
   static State add(State a, double x) {
     const double count = a.count + (x == x ? 1 : 0);
-    const double seen = x == x ? x : a.value;
+    const double origin = count > 0 && a.count == 0 ? x : a.origin;
+    const double shifted = x - origin;
+    const double seen = x == x ? shifted : a.value;
     const double delta = seen - a.value;
     const double mean = a.value + delta / (count > 0 ? count : 1);
-    return {mean, a.extra + delta * (seen - mean), count};
+    return {mean, a.extra + delta * (seen - mean), count, origin};
   }
 };
 
 template <bool Lowest>
 struct ExtremeRule {
+  static constexpr bool kHasOrigin = false;
   static constexpr double kStart = Lowest ? kInfinity : -kInfinity;
 
   static State merge(State a, State b) {
@@ -69,21 +77,29 @@ void withRule(Statistic statistic, Use use) {
   use(SumRule{});
 }
 
+template <class Rule>
+inline State stateAt(const double* first, int64_t plane) {
+  return {first[0], first[plane], first[2 * plane], Rule::kHasOrigin ? first[3 * plane] : 0};
+}
+
 // Replaces state i by next(state i, i).
-template <class Next>
+template <class Rule, class Next>
 inline void update(double* __restrict values, double* __restrict extras, double* __restrict counts,
-                   int64_t count, Next next) {
+                   double* __restrict origins, int64_t count, Next next) {
   for (int64_t i = 0; i < count; i++) {
-    const State state = next(State{values[i], extras[i], counts[i]}, i);
+    const State state =
+        next(State{values[i], extras[i], counts[i], Rule::kHasOrigin ? origins[i] : 0}, i);
     values[i] = state.value;
     extras[i] = state.extra;
     counts[i] = state.count;
+    if constexpr (Rule::kHasOrigin) origins[i] = state.origin;
   }
 }
 
-template <class Next>
-void updatePlanes(double* first, int64_t plane, int64_t count, Next next) {
-  vectorised([=] { update(first, first + plane, first + 2 * plane, count, next); });
+template <class Rule, class Next>
+inline void updatePlanes(double* first, int64_t plane, int64_t count, Next next) {
+  double* origins = Rule::kHasOrigin ? first + 3 * plane : nullptr;
+  update<Rule>(first, first + plane, first + 2 * plane, origins, count, next);
 }
 
 // A fixed number, so that every instruction set adds in the same order.
@@ -94,23 +110,20 @@ State addInLanes(State total, const double* values, int64_t count) {
   const int64_t whole = count >= 4 * kLanes ? count - count % kLanes : 0;
   if (whole > 0) {
     total = vectorised([=] {
-      double lanes[3][kLanes] = {};
-      std::fill_n(lanes[0], kLanes, Rule::kStart);
+      double lanes[4 * kLanes] = {};
+      const auto lane = [&](int64_t i) { return stateAt<Rule>(lanes + i, kLanes); };
+      std::fill_n(lanes, kLanes, Rule::kStart);
       for (int64_t at = 0; at < whole; at += kLanes) {
-        update(lanes[0], lanes[1], lanes[2], kLanes,
-               [=](State state, int64_t i) { return Rule::add(state, values[at + i]); });
+        updatePlanes<Rule>(lanes, kLanes, kLanes, [=](State state, int64_t i) {
+          return Rule::add(state, values[at + i]);
+        });
       }
       for (int64_t half = kLanes / 2; half > 0; half /= 2) {
-        for (int64_t i = 0; i < half; i++) {
-          const State both =
-              Rule::merge({lanes[0][i], lanes[1][i], lanes[2][i]},
-                          {lanes[0][i + half], lanes[1][i + half], lanes[2][i + half]});
-          lanes[0][i] = both.value;
-          lanes[1][i] = both.extra;
-          lanes[2][i] = both.count;
-        }
+        updatePlanes<Rule>(lanes, kLanes, half, [&](State state, int64_t i) {
+          return Rule::merge(state, lane(i + half));
+        });
       }
-      return Rule::merge(total, {lanes[0][0], lanes[1][0], lanes[2][0]});
+      return Rule::merge(total, lane(0));
     });
   }
   for (int64_t i = whole; i < count; i++) total = Rule::add(total, values[i]);
@@ -138,28 +151,35 @@ double resultOf(Statistic statistic, State state) {
 
 void Accumulator::clear() {
   withRule(statistic_, [&](auto rule) { std::fill_n(state_, size_, rule.kStart); });
-  std::fill_n(state_ + size_, 2 * size_, 0.0);
+  std::fill_n(state_ + size_, (planes(statistic_) - 1) * size_, 0.0);
 }
 
 void Accumulator::addEach(int64_t first, const double* values, int64_t count) {
   withRule(statistic_, [&](auto rule) {
-    updatePlanes(state_ + first, size_, count,
-                 [=](State state, int64_t i) { return decltype(rule)::add(state, values[i]); });
+    using Rule = decltype(rule);
+    vectorised([=, at = state_ + first, size = size_] {
+      updatePlanes<Rule>(at, size, count,
+                         [=](State state, int64_t i) { return Rule::add(state, values[i]); });
+    });
   });
 }
 
 void Accumulator::addAll(int64_t result, const double* values, int64_t count) {
   withRule(statistic_, [&](auto rule) {
-    double* first = state_ + result;
-    update(first, first + size_, first + 2 * size_, 1,
-           [=](State state, int64_t) { return addInLanes<decltype(rule)>(state, values, count); });
+    using Rule = decltype(rule);
+    updatePlanes<Rule>(state_ + result, size_, 1, [=](State state, int64_t) {
+      return addInLanes<Rule>(state, values, count);
+    });
   });
 }
 
 void Accumulator::merge(const double* later) {
   withRule(statistic_, [&](auto rule) {
-    updatePlanes(state_, size_, size_, [later, size = size_](State state, int64_t i) {
-      return decltype(rule)::merge(state, {later[i], later[size + i], later[2 * size + i]});
+    using Rule = decltype(rule);
+    vectorised([later, at = state_, size = size_] {
+      updatePlanes<Rule>(at, size, size, [=](State state, int64_t i) {
+        return Rule::merge(state, stateAt<Rule>(later + i, size));
+      });
     });
   });
 }

@@ -10,9 +10,11 @@ enum class Statistic { Min, Max, Sum, Mean, Std, Count };
 // NaN is skipped. Sums carry their rounding error along; the deviation follows Welford and Chan.
 class Accumulator {
  public:
-  // Doubles a result. They lie in planes: all first values, all second ones, all counts.
-  static constexpr int64_t kPlanes = 3;
-  static constexpr int64_t planes(Statistic) { return kPlanes; }
+  // Doubles a result. They lie in planes: all first values, all second ones, and so on. Workers
+  // send them to each other, so a change needs a new protocol in lib/bullmq/mailbox.ts.
+  static constexpr int64_t planes(Statistic statistic) {
+    return statistic == Statistic::Std ? 4 : 3;
+  }
 
   Accumulator(Statistic statistic, double* state, int64_t size)
       : statistic_(statistic), state_(state), size_(size) {}

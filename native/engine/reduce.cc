@@ -107,7 +107,7 @@ class Reduce : public Node {
   }
 
   std::unique_ptr<Values> open(const Region& region, Task& task) const override {
-    require(!partial_ || region[0].covers(Accumulator::kPlanes), "a partial result is cut");
+    require(!partial_ || region[0].covers(shape[0]), "a partial result is cut");
     Region source = wholeOf(input_->shape);
     int64_t size = 1;
     for (size_t axis = 0; axis < kept_.size(); axis++) {
@@ -126,7 +126,7 @@ class Reduce : public Node {
     const int64_t length = std::clamp<int64_t>(tiles / 4, 1, 16);
     OrderedMerge merge(statistic_, size);
     task.forEach(std::max<int64_t>(1, (tiles + length - 1) / length), [&](int64_t segment) {
-      Buffer state(times(size, Accumulator::kPlanes * sizeof(double)));
+      Buffer state(times(size, Accumulator::planes(statistic_) * sizeof(double)));
       Accumulator accumulator(statistic_, state.as<double>(), size);
       accumulator.clear();
       for (int64_t i = segment * length; i < std::min(tiles, (segment + 1) * length); i++) {
@@ -139,7 +139,7 @@ class Reduce : public Node {
   }
 
   double weight() const override {
-    double weight = input_->weight() / (partial_ ? Accumulator::kPlanes : 1);
+    double weight = input_->weight() / static_cast<double>(partial_ ? shape[0] : 1);
     for (size_t axis = 0; axis < reduced_.size(); axis++) {
       if (reduced_[axis]) weight *= static_cast<double>(input_->shape[axis]);
     }
@@ -173,7 +173,7 @@ NodePtr makeReduce(NodePtr input, DType dtype, Statistic statistic, std::vector<
                    bool partial) {
   require(reduced.size() == input->shape.size(), "a reduction does not match its input's rank");
   std::vector<size_t> kept;
-  Shape shape(partial ? 1 : 0, Accumulator::kPlanes);
+  Shape shape(partial ? 1 : 0, Accumulator::planes(statistic));
   for (size_t axis = 0; axis < reduced.size(); axis++) {
     if (reduced[axis]) continue;
     kept.push_back(axis);
