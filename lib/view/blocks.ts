@@ -21,6 +21,8 @@ export type Block<Result> = Result & {
 };
 
 const DEFAULT_BLOCK_BYTES = 16 * 2 ** 20;
+/** The reason of the abort that the consumer's leaving causes. */
+const LEFT = Symbol('left');
 
 /** Tiles of at most `block`, in C order, that end where stored chunks do wherever they can. */
 export function* tilesOf(expr: Expr, block: Shape, outer: Range[] = []): Generator<Range[]> {
@@ -40,10 +42,10 @@ async function* stream<T extends object>(
   block: Shape,
   { threads, signal, onProgress }: BlockOptions,
   wrap: (parts: Labelled[]) => T,
+  leaving: AbortController,
 ): AsyncGenerator<Block<T>, void, undefined> {
   const { expr } = parts[0];
   const total = countOf(expr.shape);
-  const leaving = new AbortController();
   const abort = (): void => leaving.abort(signal?.reason);
   const options = { threads, signal: leaving.signal, maxBytes: Infinity };
   const tiles = tilesOf(expr, block);
@@ -66,6 +68,8 @@ async function* stream<T extends object>(
   signal?.addEventListener('abort', abort);
   try {
     if (signal?.aborted) abort();
+    checkReadOptions(options, 'blocks()');
+    if (total === 0) onProgress?.({ done: 0, total, fraction: 1 });
     let done = 0;
     for (let ahead = readNext(); ahead;) {
       const [result, count] = await ahead;
@@ -75,6 +79,9 @@ async function* stream<T extends object>(
       onProgress?.({ done, total, fraction: done / total });
       yield result;
     }
+  } catch (error) {
+    if (leaving.signal.reason !== LEFT || (error as Error | undefined)?.name !== 'AbortError')
+      throw error;
   } finally {
     signal?.removeEventListener('abort', abort);
     leaving.abort();
@@ -87,7 +94,9 @@ export function blocksOf<T extends object>(
   options: BlockOptions | undefined,
   wrap: (parts: Labelled[]) => T,
 ): AsyncGenerator<Block<T>, void, undefined> {
-  checkReadOptions(options && { ...options, signal: undefined }, 'blocks()');
+  // An abort is no bad option: it rejects the first step, as it would any later one.
+  const aborted = options?.signal?.aborted === true;
+  checkReadOptions(aborted ? { ...options, signal: undefined } : options, 'blocks()');
   const parts = partsToRead(given, options);
   const bytes = parts.reduce((sum, { expr }) => sum + elementBytes(expr), 0);
   const maxBytes = options?.maxBytes ?? DEFAULT_BLOCK_BYTES;
@@ -95,5 +104,17 @@ export function blocksOf<T extends object>(
     throw invalid(`at least one element's ${bytes} bytes`, 'maxBytes', maxBytes);
   const { expr } = parts[0];
   const block = fitBlock(grainOf(expr), expr.shape, Math.floor(maxBytes / bytes));
-  return stream(parts, block, options ?? {}, wrap);
+  const leaving = new AbortController();
+  const blocks = stream(parts, block, options ?? {}, wrap, leaving);
+  // A generator puts these behind the step under way, which for a reduction can take hours.
+  const [finish, fail] = [blocks.return.bind(blocks), blocks.throw.bind(blocks)];
+  blocks.return = (value) => {
+    leaving.abort(LEFT);
+    return finish(value);
+  };
+  blocks.throw = (error) => {
+    leaving.abort(LEFT);
+    return fail(error);
+  };
+  return blocks;
 }
