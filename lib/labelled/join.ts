@@ -42,7 +42,9 @@ function joinVariables(
       variables.some(({ attrs }) => !isDeepStrictEqual(attrs[name], first.attrs[name])),
   );
   const attrs = withoutAttrs(first.attrs, [...disputed, ...(converted ? NUMBER_NAMES : [])]);
-  const bounds = variables.map((variable, i) => roundingAfter(variable, conversions[i]));
+  const bounds = variables.map((variable, i) =>
+    converted || !alike ? roundingAfter(variable, conversions[i]) : variable.rounding,
+  );
   const widest = (key: 'relative' | 'absolute'): number =>
     bounds.reduce((most, bound) => Math.max(most, bound?.[key] ?? 0), 0);
   return {
@@ -50,10 +52,9 @@ function joinVariables(
     expr: concat(inputs, axis, stack),
     units: first.units,
     attrs: withUnitsAttr(attrs, first.units),
-    rounding:
-      converted || !alike
-        ? { relative: widest('relative'), absolute: widest('absolute') }
-        : first.rounding,
+    rounding: bounds.some(Boolean)
+      ? { relative: widest('relative'), absolute: widest('absolute') }
+      : undefined,
   };
 }
 
@@ -139,7 +140,7 @@ export class Joiner {
       ...joinVariables(parts, parts, Math.max(axis, 0), axis < 0),
       dims: axis < 0 ? [this.dim, ...first.dims] : first.dims,
       coords: first.coords.flatMap((coord) => this.joinCoord(coord)),
-      subject: `${first.subject} and ${parts.length - 1} more`,
+      subject: parts.length > 1 ? `${first.subject} and ${parts.length - 1} more` : first.subject,
       decoding: parts.some(({ decoding }) => decoding) ? 'computed' : undefined,
     };
   }

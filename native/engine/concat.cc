@@ -49,7 +49,13 @@ class Concat : public Node {
     });
   }
 
-  double weight() const override { return parts_[0]->weight(); }
+  double weight() const override {
+    double sum = 0;
+    for (size_t i = 0; i < parts_.size(); i++) {
+      sum += parts_[i]->weight() * static_cast<double>(starts_[i + 1] - starts_[i]);
+    }
+    return sum / static_cast<double>(std::max<int64_t>(1, starts_.back()));
+  }
 
  private:
   // The positions along the joined axis that fall to one part.
