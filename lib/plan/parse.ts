@@ -81,6 +81,9 @@ function readStored(field: Field, origins: readonly Origin[]): Expr {
     filtered: field.get('filtered').flag(),
     elementSize: field.get('elementSize').integer(),
   };
+  // The read checks the meaning, which starts with the stored type. Numbers it checks by size too.
+  const typed = isNumeric(dtype) || source.meaning.split(';')[0] === dtype;
+  field.get('dtype').require(typed, 'the type in its meaning');
   if (field.get('padding').value === undefined) return { op: 'stored', dtype, shape, source };
   const padding = readNumbers(field.get('padding'), field.get('dtype').oneOf(NUMERIC_DTYPES), 1);
   const padded = readShape(field.get('paddedShape'));
@@ -239,6 +242,10 @@ export function readPlan(
       field.require(fits && new Set(axes).size === axes.length, 'of the shape of its axes');
       return { ...coord, axes };
     });
+  const distinct = (named: readonly Variable[]): boolean =>
+    new Set(named.map(({ name }) => name)).size === named.length;
+  plan.get('variables').require(distinct(variables), 'of different names');
+  plan.get('coords').require(distinct(coords), 'of different names');
   const parts = variables.map((variable, i) => {
     fields[i].require(sameShape(variable.expr.shape, shape), 'of the shape of the first');
     const [subject, decoding] = [
