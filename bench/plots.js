@@ -1,4 +1,4 @@
-// The time and size of plots of large arrays: `node bench/plots.js`, after `npm run build`.
+// The processor time and size of plots of large arrays: `node bench/plots.js`, after `npm run build`.
 const { DataArray, Vector } = require('h5lens');
 
 const SIDE = 2000;
@@ -20,9 +20,10 @@ const cases = [
 for (const [name, result, options] of cases) {
   let svg;
   const times = Array.from({ length: RUNS }, () => {
-    const start = performance.now();
+    const start = process.cpuUsage();
     svg = result.plot(options).toSVG();
-    return performance.now() - start;
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / 1000;
   }).sort((a, b) => a - b);
   const size = (Buffer.byteLength(svg) / 1e6).toFixed(2);
   console.log(`${name.padEnd(38)}${times[(RUNS - 1) / 2].toFixed(0).padStart(5)} ms  ${size} MB`);
