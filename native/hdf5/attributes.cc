@@ -91,7 +91,10 @@ std::optional<Attribute> readAttribute(const File& file, const std::string& path
 void writeAttribute(const File& file, const std::string& path, const std::string& name,
                     const NewAttribute& value) {
   const Attempt check("write", subjectOf(file, path, name));
-  file.change(check);
+  // Replacing a value writes it twice, and text takes 40 bytes beside its own.
+  int64_t bytes = value.shape ? countOf(*value.shape) * (value.texts.empty() ? 8 : 40) : 0;
+  for (const std::string& text : value.texts) bytes += static_cast<int64_t>(text.size());
+  file.enlarge(check, 2 * bytes);
   const Id object = file.openObject(check, path);
   const Id type = storedType(check, value.dtype);
   const Id space = makeSpace(check, {value.shape, {}});

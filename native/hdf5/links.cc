@@ -67,7 +67,7 @@ std::vector<std::string> listLinks(const File& file, const std::string& path) {
 
 void createGroup(const File& file, const std::string& path) {
   const Attempt check("create", file.subject(path));
-  Storage& storage = file.change(check);
+  Storage& storage = file.enlarge(check);
   const Id creation = check.own(H5Pcreate(H5P_GROUP_CREATE));
   trackOrder(check, creation, true);
   const std::string stored = storedPath(storage.id(), path);

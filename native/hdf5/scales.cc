@@ -20,14 +20,14 @@ void detach(const Attempt& check, const File& file, const std::optional<std::str
 
 void makeScale(const File& file, const std::string& path, const std::string& name) {
   const Attempt check("make a scale of", file.subject(path));
-  file.change(check);
+  file.enlarge(check);
   check(H5DSset_scale(file.openObject(check, path), name.c_str()));
 }
 
 void attachScale(const File& file, const std::string& path, unsigned axis,
                  const std::string& scale) {
   const Attempt check("attach a scale to", file.subject(path));
-  file.change(check);
+  file.enlarge(check);
   check(H5DSattach_scale(file.openObject(check, path), file.openObject(check, scale), axis));
 }
 
