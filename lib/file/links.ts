@@ -18,7 +18,7 @@ export interface Location {
 
 /** Why a path leads nowhere. It is put in words only if someone asks. */
 export interface DeadEnd {
-  readonly code: 'ERR_NOT_FOUND' | 'ERR_EXTERNAL';
+  readonly code: 'ERR_NOT_FOUND' | 'ERR_NOT_HDF5' | 'ERR_EXTERNAL';
   readonly cause: () => string;
 }
 
@@ -83,7 +83,12 @@ function follow(
     }
     const filename = findLinkedFile(file, targetFile);
     if (!filename) return deadEnd(() => 'and that file is missing. Put it beside this one.');
-    start = rootOf(file.openLinked(filename));
+    try {
+      start = rootOf(file.openLinked(filename));
+    } catch (error) {
+      if (!(error instanceof H5LensError && error.code === 'ERR_NOT_HDF5')) throw error;
+      return deadEnd(() => `which is not HDF5. ${error.message}`, error.code);
+    }
   }
   const found = descend(start, targetPath, budget);
   return isDeadEnd(found) && budget.links >= 0

@@ -31,7 +31,11 @@ constexpr KnownFilter kKnownFilters[] = {
     {32008, "bitshuffle", "bitshuffle"},
     {32013, "zfp", "hdf5-filter-plugin-zfp-serial"},
     {32015, "zstd", nullptr},
+    {32017, "sz", nullptr},
+    {32018, "fcidecomp", nullptr},
+    {32024, "sz3", nullptr},
     {32026, "blosc2", nullptr},
+    {32028, "sperr", nullptr},
 };
 
 const KnownFilter* findKnown(int id) {
@@ -132,7 +136,8 @@ std::vector<Filter> filtersOf(const Attempt& check, hid_t creation) {
     const int id = check(
         H5Pget_filter2(creation, i, &flags, &settings, &setting, sizeof name - 1, name, nullptr));
     const KnownFilter* known = findKnown(id);
-    filters.push_back({id, known != nullptr ? known->name : toUtf8(name), setting});
+    const std::string stated = name[0] != '\0' ? toUtf8(name) : "unnamed";
+    filters.push_back({id, known != nullptr ? known->name : stated, setting});
   }
   return filters;
 }
@@ -155,11 +160,13 @@ std::string explainMissing(const Filter& filter) {
     return need + "this libhdf5 was built without. Build h5lens against one that has it.";
   }
   const KnownFilter* known = findKnown(filter.id);
-  const std::string debian = known != nullptr && known->debianPackage != nullptr
-                                 ? std::string("Debian's package ") + known->debianPackage + ", or "
-                                 : "";
-  return need + "is not installed. Install " + debian +
-         "PyPI's hdf5plugin, and start Node with HDF5_PLUGIN_PATH set to the plugins' folder.";
+  std::string source =
+      known != nullptr ? "PyPI's hdf5plugin" : "the plugin of the program that wrote the file";
+  if (known != nullptr && known->debianPackage != nullptr) {
+    source = std::string("Debian's package ") + known->debianPackage + ", or " + source;
+  }
+  return need + "is not installed. Install " + source +
+         ", and start Node with HDF5_PLUGIN_PATH set to the plugins' folder.";
 }
 
 }  // namespace h5lens::hdf5

@@ -15,17 +15,26 @@ constexpr auto kSignature = "\x89HDF\r\n\x1a\n"sv;
 constexpr auto kNetcdf3 =
     "it is netCDF-3, which is not HDF5. Convert it with `nccopy -k nc4 in.nc out.nc`."sv;
 
+constexpr auto kMangled =
+    "its signature is cut short or was changed as text. Copy it again as binary."sv;
+
+// Less than any superblock with the header of its root group.
+constexpr size_t kSmallestFile = 96;
+
 constexpr std::pair<std::string_view, std::string_view> kOtherFormats[] = {
     {"CDF\x01"sv, kNetcdf3},
     {"CDF\x02"sv, kNetcdf3},
     {"CDF\x05"sv, kNetcdf3},
     {"\x0e\x03\x13\x01"sv, "it is HDF4, which is not HDF5. Convert it with `h4toh5`."},
     {"version https://git-lfs", "it is a Git LFS pointer. Fetch the data with `git lfs pull`."},
+    {"/annex/objects/", "it is a git-annex pointer. Fetch the data with `git annex get`."},
     {"\x1f\x8b"sv, "it is compressed with gzip. Unpack it with `gunzip`."},
     {"PK\x03\x04"sv, "it is a zip archive. Unpack it first."},
     {"GRIB", "it is GRIB, which is not HDF5. Convert it with `grib_to_netcdf -k 3`."},
     {"MATLAB 5.0", "it is a MAT-file older than 7.3. Save it again with `save -v7.3`."},
-    {"\x89HDF"sv, "its signature is cut short or was changed as text. Copy it again as binary."},
+    {"\x89HDF"sv, kMangled},
+    {"\xef\xbf\xbdHDF"sv, kMangled},
+    {"\xc2\x89HDF"sv, kMangled},
     {"<", "it is HTML or XML, perhaps a server's error page. Download it again."},
 };
 
@@ -62,15 +71,22 @@ uint32_t lookup3(const std::byte* bytes, size_t size) {
 void requireSignature(const Peek& peek, const std::string& name) {
   // A user block puts the signature at 512 bytes, or at a later power of two.
   for (uint64_t offset = 0;; offset = std::max<uint64_t>(512, 2 * offset)) {
-    const std::string found = peek(offset, kSignature.size());
-    if (found == kSignature) return;
+    const std::string found = peek(offset, kSmallestFile);
     if (found.empty()) break;
+    if (found.compare(0, kSignature.size(), kSignature) != 0) continue;
+    if (found.size() == kSmallestFile) return;
+    // libhdf5 would take the missing bytes for zeros, and report whatever that leads to.
+    throw Error(Code::Corrupt,
+                "Cannot open " + name + ": it is truncated. Copy or download it again.");
   }
-  const std::string start = peek(0, 32);
+  const std::string start = peek(0, 64);
+  // Text may begin with a byte-order mark and blanks.
+  const size_t mark = start.compare(0, 3, "\xef\xbb\xbf") == 0 ? 3 : 0;
+  const size_t first = std::min(start.find_first_not_of(" \t\r\n", mark), start.size());
   std::string_view cause = "it has no HDF5 signature. Check that it is the file you meant.";
   if (start.empty()) cause = "it is empty. Copy or download it again, or create it with mode 'w'.";
   for (const auto& [magic, explanation] : kOtherFormats) {
-    if (start.compare(0, magic.size(), magic) == 0) cause = explanation;
+    if (start.compare(first, magic.size(), magic) == 0) cause = explanation;
   }
   throw Error(Code::NotHdf5, "Cannot open " + name + ": " + std::string(cause));
 }

@@ -167,6 +167,9 @@ Type describeType(const Attempt& check, Id id) {
       if (H5Tequal(type.id, H5T_STD_REF_OBJ) > 0) type.kind = Kind::Reference;
       type.description = "a reference to a region or attribute, or one in the form of HDF5 1.12";
       break;
+    case H5T_TIME:
+      type.description = "HDF5's time class, which libhdf5 cannot convert";
+      break;
 #if H5_VERSION_GE(2, 0, 0)
     case H5T_COMPLEX:
       type.kind = Kind::Complex;
