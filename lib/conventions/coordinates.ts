@@ -2,6 +2,8 @@
 import { isDeadEnd, tryLocate } from '../file/links';
 import { absolutePath, lineage, parentPath } from '../file/paths';
 import type { Coord, Labelled } from '../labelled/labelled';
+import type { Shape } from '../values/dtype';
+import { holdsCharacters, joinCharacters } from './characters';
 import { axesOf, type Axis, followsNetcdf, freeName } from './dimensions';
 import { Header } from './header';
 import { COORDINATE_LISTS, variableOf } from './variable';
@@ -10,6 +12,7 @@ import { COORDINATE_LISTS, variableOf } from './variable';
 interface StoredCoord {
   readonly name: string;
   readonly header: Header;
+  /** One fewer than it has, if its last runs along the characters of its text. */
   readonly axes: readonly number[];
 }
 
@@ -78,38 +81,51 @@ function storedCoordsOf(header: Header): StoredCoord[] {
   };
   axes.forEach(({ scales, name }, axis) =>
     scales.forEach((scale, place) => {
-      if (scale.isDimensionOnly || scale.shape.length !== 1) return;
+      const isText =
+        scale.path !== header.path && scale.shape.length === 2 && holdsCharacters(scale);
+      if (scale.isDimensionOnly || (scale.shape.length !== 1 && !isText)) return;
       add(scale, [axis], place === 0 ? name : scale.name);
     }),
   );
   for (const found of listedCoords(header)) {
     if (coords.some((coord) => coord.header.subject === found.subject)) continue;
     // CF lets a variable list coordinates on other dimensions, which cannot label it.
-    const spanned = header.tolerate(() => matchAxes(axes, axesOf(found)));
+    const spanned = header.tolerate(
+      () =>
+        matchAxes(axes, axesOf(found)) ??
+        (holdsCharacters(found) ? matchAxes(axes, axesOf(found).slice(0, -1)) : undefined),
+    );
     if (spanned) add(found, spanned, found.name);
   }
   return coords;
+}
+
+/** Undefined, with a warning, if it cannot be read. */
+function coordOf({ name, header, axes }: StoredCoord, ownerShape: Shape): Coord | undefined {
+  const shape = [...axes.map((axis) => ownerShape[axis]), ...header.shape.slice(axes.length)];
+  const variable = variableOf(header, shape, followsNetcdf(header));
+  const { decoding, units, attrs, rounding } = variable;
+  const fault =
+    decoding?.fault ??
+    (variable.expr.dtype === 'unsupported' && `The type of ${header.subject} is not supported.`);
+  if (fault) {
+    header.file.warn(`${fault} As a coordinate it is left out.`);
+    return undefined;
+  }
+  const expr =
+    shape.length === axes.length
+      ? variable.expr
+      : header.file.memo(`joined ${String(shape)} ${header.path}`, () =>
+          header.tolerate(() => joinCharacters(variable.expr)),
+        );
+  return expr && { name, expr, units, attrs, rounding, axes };
 }
 
 export function labelledOf(header: Header): Labelled {
   return header.file.memo(`labelled ${header.path}`, () => {
     const axes = axesOf(header);
     const shape = axes.map(({ length }) => length);
-    const coords = storedCoordsOf(header).flatMap(
-      ({ name, header: source, axes: spanned }): Coord[] => {
-        const lengths = spanned.map((axis) => shape[axis]);
-        const { decoding, expr, units, attrs, rounding } = variableOf(
-          source,
-          lengths,
-          followsNetcdf(source),
-        );
-        const fault =
-          decoding?.fault ??
-          (expr.dtype === 'unsupported' && `The type of ${source.subject} is not supported.`);
-        if (fault) header.file.warn(`${fault} As a coordinate it is left out.`);
-        return fault ? [] : [{ name, expr, units, attrs, rounding, axes: spanned }];
-      },
-    );
+    const coords = storedCoordsOf(header).flatMap((stored) => coordOf(stored, shape) ?? []);
     const variable = variableOf(header, shape, followsNetcdf(header));
     return { ...variable, dims: axes.map(({ name }) => name), coords, subject: header.subject };
   });

@@ -1,8 +1,9 @@
 /** The names, lengths and scales of a dataset's axes. */
 import { addon } from '../addon';
 import { childPath, lineage, parentPath } from '../file/paths';
-import type { Value } from '../values/dtype';
+import { fromBytes, isFloat, type Value } from '../values/dtype';
 import { Header } from './header';
+import { DEFAULT_FILLS } from './netcdf';
 
 export interface Axis {
   readonly name: string;
@@ -122,9 +123,17 @@ export function axesOf(header: Header): readonly Axis[] {
   });
 }
 
-/** Whether the dataset follows netCDF's rules. Old files show that only on their scales. */
+/** netCDF gives HDF5 its default as the fill value, which no other writer would choose. */
+function hasNetcdfFill({ info: { type, fillValue } }: Header): boolean {
+  if (!isFloat(type.dtype)) return false;
+  return fromBytes(type.dtype, new Uint8Array(fillValue))[0] === DEFAULT_FILLS[type.dtype];
+}
+
+/** Whether the dataset follows netCDF's rules. Old files show that only on their scales or fill. */
 export function followsNetcdf(header: Header): boolean {
   return (
-    header.isNetcdf || axesOf(header).some(({ scales }) => scales.some((scale) => scale.isNetcdf))
+    header.isNetcdf ||
+    axesOf(header).some(({ scales }) => scales.some(isNetcdfScale)) ||
+    hasNetcdfFill(header)
   );
 }

@@ -41,6 +41,12 @@ function toNumber(value: Value): number | undefined {
   return digits === undefined ? undefined : Number(`${digits}e${exponent}`);
 }
 
+/** CDL's list of numbers, `-9.f, -99.f`. A comma without a blank could be a decimal one. */
+function splitList(value: Value): Value[] {
+  const items = typeof value === 'string' ? value.trim().split(/,?\s+/) : [];
+  return items.length > 1 && items.every((item) => toNumber(item) !== undefined) ? items : [value];
+}
+
 /** The shortest decimal that a float32 stands for: what its writer typed. */
 function asTyped(single: number): number {
   for (let digits = 1; digits < 9; digits++) {
@@ -68,7 +74,7 @@ function roundTo(value: number, epsilon: number): number {
 function missingValues(header: Header, name: string, dtype: NumericDType): number[] {
   const attribute = header.attribute(name);
   const { epsilon, dtype: stored } = header.info.type;
-  return (attribute?.flat ?? []).flatMap((element) => {
+  return (attribute?.flat ?? []).flatMap(splitList).flatMap((element) => {
     const value = toNumber(element);
     if (value === undefined) {
       if (element !== '')
@@ -78,8 +84,11 @@ function missingValues(header: Header, name: string, dtype: NumericDType): numbe
       return [];
     }
     if (Number.isNaN(value)) return [];
-    if (dtype === 'float32')
-      return [epsilon > 2 ** -23 ? roundTo(value, epsilon) : Math.fround(value)];
+    if (dtype === 'float32') {
+      const rounded = epsilon > 2 ** -23 ? roundTo(value, epsilon) : Math.fround(value);
+      // A value beyond the type's range is not infinity.
+      return [Number.isFinite(rounded) ? rounded : value];
+    }
     if (dtype === 'float64')
       return attribute?.dtype === 'float32' ? [value, asTyped(value)] : [value];
     if (dtype === stored || !Number.isInteger(value)) return [value];

@@ -1,6 +1,13 @@
 import { H5LensError, invalid } from '../errors';
-import { astronomicalYear, type Calendar, findCalendar, writtenYear } from './calendars';
+import {
+  astronomicalYear,
+  type Calendar,
+  elapsedSeconds,
+  findCalendar,
+  writtenYear,
+} from './calendars';
 import { labelSpan } from './label';
+import { withoutLeapSeconds } from './leap-seconds';
 import { Ratio } from './ratio';
 import { parseReference, type Reference } from './reference';
 import { type DateFields, type Resolution, SECONDS_PER_DAY } from './timestamp';
@@ -129,7 +136,7 @@ class Axis implements TimeAxis {
   }
 
   private position(seconds: Ratio): Ratio {
-    return seconds.minus(this.reference.epoch).over(this.reference.step);
+    return elapsedSeconds(this.days, seconds).minus(this.reference.epoch).over(this.reference.step);
   }
 
   /** Whole milliseconds from day 0, or NaN. The integer part is kept apart so that it stays exact. */
@@ -146,7 +153,8 @@ class Axis implements TimeAxis {
     }
     const small = Math.round((rest * this.msPerUnit) / this.unitsPerMs + this.epochFraction);
     const ms = this.epochMs + whole * this.msPerUnit + small;
-    return Math.abs(ms) <= MAX_DATE_MS ? ms : NaN;
+    if (!(Math.abs(ms) <= MAX_DATE_MS)) return NaN;
+    return this.days.leapSeconds ? withoutLeapSeconds(ms) : ms;
   }
 }
 

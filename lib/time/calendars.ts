@@ -1,4 +1,6 @@
 import { H5LensError, invalid, show } from '../errors';
+import { withLeapSeconds } from './leap-seconds';
+import type { Ratio } from './ratio';
 
 /** Year, month and day. The year is astronomical: 0 is 1 BC. */
 export type Day = readonly [year: number, month: number, day: number];
@@ -10,6 +12,8 @@ export interface Calendar {
   readonly real: boolean;
   /** Without a year 0, the year before 1 is written -1. */
   readonly hasYearZero: boolean;
+  /** Set where the time between two dates includes the leap seconds between them. */
+  readonly leapSeconds?: true;
   /** Set where all years are equally long. */
   readonly daysPerYear?: number;
   /** Set where all months are equally long. */
@@ -90,6 +94,9 @@ const CALENDARS = new Map<string, Calendar>([
   ['proleptic_gregorian', PROLEPTIC],
   ['gregorian_proleptic', PROLEPTIC],
   ['julian', { name: 'julian', real: true, hasYearZero: false, ...julian }],
+  ['utc', { ...PROLEPTIC, name: 'utc', leapSeconds: true }],
+  // Its clock runs ahead of that of `Date`.
+  ['tai', { ...PROLEPTIC, name: 'tai', real: false }],
   ['noleap', noleap],
   ['no_leap', noleap],
   ['365_day', noleap],
@@ -106,8 +113,13 @@ export function findCalendar(name = ''): Calendar {
   throw new H5LensError(
     'ERR_UNITS',
     `The calendar ${show(name)} is not one that h5lens can count in. It knows standard, ` +
-      'proleptic_gregorian, julian, noleap, all_leap and 360_day; select by number instead.',
+      'proleptic_gregorian, julian, utc, tai, noleap, all_leap and 360_day; select by number instead.',
   );
+}
+
+/** Seconds from day 0 by the calendar's clock, as the seconds that have elapsed. */
+export function elapsedSeconds(calendar: Calendar, seconds: Ratio): Ratio {
+  return calendar.leapSeconds ? withLeapSeconds(seconds) : seconds;
 }
 
 /** The astronomical number of a year as the calendar writes it. */

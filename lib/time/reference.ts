@@ -1,5 +1,5 @@
 import { H5LensError, invalid, show } from '../errors';
-import { type Calendar, findCalendar } from './calendars';
+import { type Calendar, elapsedSeconds, findCalendar } from './calendars';
 import { Ratio } from './ratio';
 import { parseTimestamp, SECONDS_PER_DAY, secondsAt } from './timestamp';
 
@@ -11,6 +11,8 @@ export interface Reference {
 }
 
 const FORM = /^\s*(\S+)\s+since\s+(?=[+-]?\d)/i;
+
+const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 
 // Prefix symbols keep their case: `Ms` is not `ms`.
 const STEPS: readonly (readonly [symbol: RegExp, name: RegExp, seconds: number])[] = [
@@ -50,6 +52,17 @@ function stepSeconds(unit: string, calendar: Calendar, units: string): number {
   );
 }
 
+/** Rewrites the other spellings that leave no doubt: `2000/02/01`, `01-FEB-2000`, `2000-02-01_06`. */
+function withDashes(date: string): string {
+  return date
+    .replace(/^(\d{4})\/(\d\d?)\/(?=\d)/, '$1-$2-')
+    .replace(/^(\d\d?)-([a-z]{3})-(\d{4})/i, (all, day: string, month: string, year: string) => {
+      const number = MONTHS.indexOf(month.toLowerCase()) + 1;
+      return number > 0 ? `${year}-${number}-${day}` : all;
+    })
+    .replace(/^(\d{4}-\d\d-\d\d)_(?=\d\d:)/, '$1 ');
+}
+
 /** Reads `<unit> since <date>`, or throws `ERR_UNITS`. */
 export function parseReference(units: string, calendar: Calendar): Reference {
   if (typeof units !== 'string') throw invalid('a string', 'units', units);
@@ -58,13 +71,13 @@ export function parseReference(units: string, calendar: Calendar): Reference {
   if (!match) throw unreadable(units, `they name no date to count from. ${remedy}`);
   const step = Ratio.of(stepSeconds(match[1], calendar, units));
   const date = units.slice(match[0].length);
-  const stamp = parseTimestamp(date);
+  const stamp = parseTimestamp(withDashes(date));
   if (!stamp) throw unreadable(units, `${show(date)} is not a date. ${remedy}`);
   const epoch = secondsAt(stamp, calendar);
   if (!epoch) {
     throw unreadable(units, `the ${calendar.name} calendar has no ${show(date)}. ${remedy}`);
   }
-  return { step, epoch };
+  return { step, epoch: elapsedSeconds(calendar, epoch) };
 }
 
 /** The map between two `<unit> since <date>` axes of one calendar: to = from * scale + offset. */

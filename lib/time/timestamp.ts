@@ -24,7 +24,7 @@ export interface Timestamp extends DateFields {
   resolution: Resolution;
 }
 
-/** CF's calendars have no leap seconds. */
+/** By the clock. Leap seconds are counted apart, in the one calendar that has them. */
 export const SECONDS_PER_DAY = 86_400;
 
 const MAX_LENGTH = 100;
