@@ -7,7 +7,7 @@ import { addon } from '../addon';
 import { runAsync } from '../addon/jobs';
 import { checkOptions, invalid } from '../errors';
 import { OWNER } from '../internal';
-import { checkText } from '../values/input';
+import { checkAttached, checkText } from '../values/input';
 import { settled, startDeferred } from '../write/pending';
 import { createPrivately, replaceFile } from '../write/replace';
 import { Group } from './group';
@@ -88,6 +88,7 @@ export class File extends Group {
     checkOptions(options, ['mode', 'external'], 'File.fromBuffer()');
     const { mode = given.length === 0 ? 'r+' : 'r' } = options ?? {};
     if (mode !== 'r' && mode !== 'r+') throw invalid("'r' or 'r+'", 'mode', mode);
+    checkAttached(source, 'File.fromBuffer()');
     let bytes: Uint8Array | undefined;
     if (ArrayBuffer.isView(source))
       bytes = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);

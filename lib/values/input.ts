@@ -144,12 +144,29 @@ function flattenNdArray(array: NdArrayLike, what: string, codeDate: DateCoder): 
   return { shape, ...(dtype ? { dtype, values: picked as never } : pack(picked, what, codeDate)) };
 }
 
+/** A buffer that has been transferred, or a view of one, would pass for an empty one. */
+export function checkAttached(data: unknown, what: string): void {
+  if (!ArrayBuffer.isView(data) && !types.isAnyArrayBuffer(data)) return;
+  try {
+    if (data.byteLength > 0) return;
+    if (types.isTypedArray(data)) data.at(0);
+    else new Uint8Array('buffer' in data ? data.buffer : data);
+  } catch {
+    throw new H5LensError(
+      'ERR_INVALID_ARGUMENT',
+      `The buffer given for ${what} is detached. Use it before it is transferred, or copy it.`,
+    );
+  }
+}
+
 export function flatten(data: unknown, what: string, codeDate: DateCoder = isoText): Flat {
+  checkAttached(data, what);
   const dtype = dtypeOfArray(data);
   if (dtype)
     return { dtype, shape: [(data as NumericValues).length], values: data as NumericValues };
   if (isNdArray(data)) return flattenNdArray(data, what, codeDate);
   const { shape, rows } = rowsOf(data, what);
+  for (const row of rows) checkAttached(row, what);
   const shared = dtypeOfArray(rows[0]);
   if (shared && rows.every((row) => dtypeOfArray(row) === shared)) {
     const values = allocate(shared, countOf(shape));

@@ -47,7 +47,8 @@ export class Changes {
 
   /** The group at a user's path, created if it is missing. */
   requireGroup(path: string): Location {
-    if (isDeadEnd(tryLocate(this.file, path))) this.createGroup(path);
+    const found = tryLocate(this.file, path);
+    if (isDeadEnd(found) && found.code === 'ERR_NOT_FOUND') this.createGroup(path);
     const group = locateKind(this.file, path, 'group');
     group.file.requireWritable('change', group.path);
     return group;
@@ -76,12 +77,15 @@ export class Changes {
     path: string,
     layout: NewDataset,
     attrs: readonly [string, NewAttribute][],
+    scales: readonly (readonly [axis: number, scale: string])[] = [],
   ): string {
     const stored = this.vacancy(path);
     const fill = attrs.find(([name]) => name === '_FillValue')?.[1].values;
     const fillValue = ArrayBuffer.isView(fill) && layout.dtype !== 'string' ? fill : undefined;
     addon().createDataset(this.file.handle, stored, { fillValue, ...layout });
     this.job.created.push(stored);
+    // libhdf5 attaches no scale to a dataset that has certain values of the attribute CLASS.
+    for (const [axis, scale] of scales) addon().attachScale(this.file.handle, stored, axis, scale);
     for (const [name, value] of attrs)
       addon().writeAttribute(this.file.handle, stored, name, value);
     return stored;

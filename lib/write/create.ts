@@ -149,9 +149,8 @@ export function createDataset(group: Group, path: string, options: DatasetOption
     throw invalid('nothing beside makeScale', 'attachScales', attachScales);
 
   const job = Changes.make(owner, (changes) => {
-    const stored = changes.createDataset(path, layout, encoded);
+    const stored = changes.createDataset(path, layout, encoded, scales);
     if (scaleName !== false) addon().makeScale(owner.handle, stored, scaleName);
-    for (const [axis, scale] of scales) addon().attachScale(owner.handle, stored, axis, scale);
     const region = shape.map((length) => range(0, length));
     if (values) {
       const source = Array.isArray(values) ? values : memory(dtype, shape, values);

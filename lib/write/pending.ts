@@ -1,4 +1,5 @@
 /** The writes that are under way on each file. */
+import { watchSignal } from '../addon/jobs';
 import type { OpenFile } from '../file/open-file';
 import type { Origin } from '../plan/expr';
 
@@ -31,6 +32,11 @@ export function settled(file: OpenFile): Promise<unknown> {
   return pending.get(file)?.tail ?? Promise.resolve();
 }
 
+/** Whether a read of the file would have to wait for a write. */
+export function isBeingWritten(file: Origin): boolean {
+  return (pending.get(file as OpenFile)?.all.size ?? 0) > 0;
+}
+
 /** Fails if a write that is still under way does. */
 export function succeeded(file: OpenFile): Promise<unknown> {
   return Promise.all([...(pending.get(file)?.all ?? [])]);
@@ -46,18 +52,18 @@ export function afterEarlier<T>(
   start: () => Promise<T>,
   { sources, signal }: Needs = { sources: [] },
 ): Promise<T> {
-  if (!pending.get(target)?.all.size || signal?.aborted) return track(target, start());
+  if (!isBeingWritten(target) || signal?.aborted) return track(target, start());
   const started = new Promise<T>((resolve) => {
     const go = (): void => {
       if (!deferred.delete(write)) return;
-      signal?.removeEventListener('abort', go);
+      unwatch();
       starting = true;
       resolve(start());
       starting = false;
     };
     const write: Deferred = { target, sources, start: go };
     deferred.add(write);
-    signal?.addEventListener('abort', go);
+    const unwatch = watchSignal(signal, go);
     void settled(target).then(go);
   });
   return track(target, started);

@@ -7,12 +7,13 @@ import { Header } from '../conventions/header';
 import { DIMENSION_ONLY } from '../conventions/netcdf';
 import { H5LensError, show } from '../errors';
 import { isDeadEnd, locateKind, tryLocate } from '../file/links';
+import type { OpenFile } from '../file/open-file';
 import { childPath } from '../file/paths';
 import { difference } from '../labelled/align';
 import { conversionTo } from '../labelled/arithmetic';
 import { unitsOf, withUnitsAttr } from '../labelled/attrs';
 import type { Attrs, Coord, Labelled, Variable } from '../labelled/labelled';
-import type { Memory } from '../plan/expr';
+import { leavesOf, type Memory } from '../plan/expr';
 import { grainOf } from '../plan/grain';
 import { range } from '../plan/positions';
 import { isWritable, sameShape } from '../values/dtype';
@@ -51,6 +52,24 @@ function listsOf(coords: readonly Coord[]): Attrs {
     ...(plain.length > 0 && { coordinates: plain.map(({ name }) => name).join(' ') }),
     ...(byList.length > 0 && { COORDINATES: byList.map(({ name }) => name) }),
   };
+}
+
+/** Other tools look for units under that very name. */
+function attrsOf({ attrs, units }: Variable): Attrs {
+  if (units === undefined) return attrs;
+  return unitsOf(attrs) === units
+    ? { ...attrs, units: attrs.units ?? units }
+    : withUnitsAttr(attrs, units);
+}
+
+/** Whether it is a dataset that only names a netCDF dimension, whose values mean nothing. */
+function namesDimension({ expr }: Variable): boolean {
+  return leavesOf(expr).every(
+    (leaf) =>
+      leaf.op === 'stored' &&
+      leaf.source.origin.handle !== undefined &&
+      Header.of(leaf.source.origin as OpenFile, leaf.source.path).isDimensionOnly,
+  );
 }
 
 /** Text does not stream, so it is read as a whole, within the limits of a read. */
@@ -95,14 +114,16 @@ export class Saver {
     );
   }
 
+  /** `axes` are those whose scales it gets. Without them it is a scale itself. */
   private create(
     name: string,
     variable: Variable,
     extra: Attrs,
     layout: LayoutOptions,
-    isScale: boolean,
+    axes?: readonly number[],
   ): string {
-    const { expr, units } = variable;
+    const isScale = axes === undefined;
+    const { expr } = variable;
     const { owner, folder } = this.save;
     const path = childPath(folder, name);
     if (!isWritable(expr.dtype)) {
@@ -111,16 +132,13 @@ export class Saver {
         `Cannot save ${variable.name}, whose type is ${expr.dtype}. h5lens writes numbers, text and booleans.`,
       );
     }
-    const own = unitsOf(variable.attrs) === units && !variable.attrs.units === !units;
-    const attrs = {
-      ...(own || units === undefined ? variable.attrs : withUnitsAttr(variable.attrs, units)),
-      ...extra,
-    };
+    const attrs = { ...attrsOf(variable), ...extra };
     const encoded = encodeAttrs(attrs, owner.subject(path), expr.dtype, isScale);
     const stored = this.changes.createDataset(
       path,
       layoutOf(expr.dtype, expr.shape, layout, grainOf(expr)),
       encoded,
+      axes?.map((axis, place) => [place, this.scales[axis]]),
     );
     if (isScale) addon().makeScale(owner.handle, stored, name);
     const texts = expr.dtype === 'string' && textsOf(variable, name);
@@ -147,7 +165,13 @@ export class Saver {
   private createCoord(coord: Coord, isScale: boolean): string {
     const { compression, shuffle }: LayoutOptions = coord.axes.length > 1 ? this.save.options : {};
     const maxShape = coord.axes.map((axis) => this.limits[axis]);
-    return this.create(coord.name, coord, {}, { maxShape, compression, shuffle }, isScale);
+    return this.create(
+      coord.name,
+      coord,
+      {},
+      { maxShape, compression, shuffle },
+      isScale ? undefined : coord.axes,
+    );
   }
 
   /** The coordinate that names an axis. Returns its stored path. */
@@ -163,7 +187,7 @@ export class Saver {
 
   /** An axis without a coordinate gets a scale without values, which is how netCDF names one. */
   private bareDimension(dim: string, axis: number): string {
-    const { owner, folder, names } = this.save;
+    const { names } = this.save;
     const length = this.first.expr.shape[axis];
     const fits = (found: Header): boolean =>
       found.isDimensionOnly && labelledOf(found).expr.shape[0] === length;
@@ -190,6 +214,12 @@ export class Saver {
       this.adoptLimit(found, axis);
       return found.path;
     }
+    return this.createDimension(name, axis);
+  }
+
+  private createDimension(name: string, axis: number): string {
+    const { owner, folder } = this.save;
+    const length = this.first.expr.shape[axis];
     // Tools that know no netCDF take it for a coordinate, and must not find zeros there.
     const layout = {
       ...layoutOf('float32', [length], { maxShape: [this.limits[axis]] }),
@@ -208,7 +238,7 @@ export class Saver {
   /** netCDF takes an axis's name from one scale, so any other coordinate is a variable, as in CF. */
   private auxiliary(coord: Coord): void {
     const found = this.existing(checkLinkName(coord.name, 'a coordinate', RENAME));
-    if (!found) return this.attach(this.createCoord(coord, false), coord.axes);
+    if (!found) return void this.createCoord(coord, false);
     this.reuse(found, coord);
     const theirs = coord.axes.map((_, place) => scalesOn(found, place).at(0)?.path);
     if (theirs.every((path) => path === undefined)) return this.attach(found.path, coord.axes);
@@ -219,10 +249,14 @@ export class Saver {
   run(): void {
     const { parts, names, owner, options } = this.save;
     const { dims, coords } = this.first;
+    if (parts.length === 1 && dims.length === 1 && namesDimension(this.first))
+      return void this.createDimension(names[0], 0);
     // A variable that is its own coordinate is saved once.
     const own = coords.filter(({ name }) => names.includes(name));
     for (const coord of own) {
-      if (!mismatch(parts[names.indexOf(coord.name)], coord)) continue;
+      const part = parts[names.indexOf(coord.name)];
+      const isRawForm = part.decoding === 'pending' && part.name === coord.name;
+      if (isRawForm || !mismatch(part, coord)) continue;
       throw new H5LensError(
         'ERR_EXISTS',
         `Cannot save ${this.first.subject} as ${coord.name}: its coordinate has that name and other values. Choose another path.`,
@@ -242,7 +276,7 @@ export class Saver {
       used.push(name);
       const coord = along(name);
       if (dims.length === 1) asScale = names.indexOf(name);
-      if (asScale >= 0) this.scales.push(this.create(name, parts[asScale], {}, options, true));
+      if (asScale >= 0) this.scales.push(this.create(name, parts[asScale], {}, options));
       else this.scales.push(coord ? this.scale(coord) : this.bareDimension(name, axis));
     });
 
@@ -252,8 +286,7 @@ export class Saver {
     parts.forEach((part, index) => {
       const name = names[index];
       const listed = listsOf(others.filter((coord) => coord.name !== name));
-      if (index !== asScale)
-        return this.attach(this.create(name, part, listed, layout, false), [...dims.keys()]);
+      if (index !== asScale) return void this.create(name, part, listed, layout, [...dims.keys()]);
       for (const [key, value] of encodeAttrs(listed, name, 'float64', true)) {
         addon().writeAttribute(owner.handle, this.scales[0], key, value);
       }

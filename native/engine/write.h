@@ -32,8 +32,7 @@ struct Writes {
   std::vector<std::string> created;
 
   void run(Task& task) const;
-
- private:
+  // `run` calls it on failure. It is public for a job that is refused before it runs.
   void undo() const;
 };
 

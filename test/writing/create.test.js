@@ -132,6 +132,15 @@ describe('createDataset', () => {
       for (const data of ['a\0b', '\ud800']) refused({ data }, /well-formed/);
     });
 
+    it('is refused where its buffer has been transferred', () => {
+      const data = new Float64Array(2);
+      structuredClone(data, { transfer: [data.buffer] });
+      for (const given of [data, [data]]) refused({ data: given }, /detached/);
+      for (const bytes of [data, data.buffer]) {
+        assert.throws(() => File.fromBuffer(bytes), failure('ERR_INVALID_ARGUMENT', /detached/));
+      }
+    });
+
     it('is refused where it is ragged, mixed or of another shape', () => {
       for (const data of [
         [[1, 2], [3]],

@@ -87,6 +87,30 @@ describe('saveTo', () => {
     assert.deepEqual(out().keys(), ['x', 'y', 'u']);
   });
 
+  it('keeps a dimension without values as one, so that a file can be copied whole', () => {
+    const staged = File.fromBuffer();
+    along('n', [1, 2]).saveToSync(staged);
+    for (const dataset of staged.walk()) dataset.saveToSync(out());
+    const saved = out().dataset('data');
+    assert.deepEqual([out().keys(), saved.dims, coordsOf(saved)], [['n', 'data'], ['n'], {}]);
+  });
+
+  it('keeps the attributes of an image, and units under another name', () => {
+    const attrs = { CLASS: 'IMAGE', Units: 'K' };
+    const image = source().createDataset('image', {
+      shape: [2, 3],
+      attrs,
+      attachScales: ['y', 'x'],
+    });
+    for (let i = 0; i < 100; i++) {
+      const saved = image.saveToSync(out(), `image ${i}`);
+      assert.deepEqual(
+        [saved.dims, saved.attrs.toObject()],
+        [['y', 'x'], { ...attrs, units: 'K' }],
+      );
+    }
+  });
+
   it('lets a component label the others', () => {
     const depth = along('x', [5, 6]);
     const [a, b] = [along('x', [1, 2], { depth }), along('x', [5, 6], { depth })];
