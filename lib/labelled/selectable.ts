@@ -55,7 +55,8 @@ export abstract class Selectable<Selected, Saved extends Dataset | Group> {
    */
   async saveTo(group: Group, path?: string, options?: SaveOptions): Promise<Saved> {
     const save = planSave(this[PARTS], this[PLURAL], [group, path, options], true);
-    const start = async (): Promise<Dataset | Group> => runAsync(saving(save), save.options);
+    const caller = new Error();
+    const start = async (): Promise<unknown> => runAsync(saving(save), save.options, caller);
     return (await afterEarlier(save.owner, start, save)) as Saved;
   }
 

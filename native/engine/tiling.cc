@@ -7,7 +7,7 @@ namespace h5lens::engine {
 namespace {
 
 // A part takes 40 bytes. Only a sparse dataset that declares petabytes comes near this.
-constexpr size_t kMostParts = 1 << 25;
+constexpr int64_t kMostParts = 1 << 25;
 
 Parts splitList(const Indexer& positions, int64_t length) {
   std::vector<int64_t> order(positions.count());
@@ -63,15 +63,15 @@ void copyAxis(const Placed<const std::byte>& from, int64_t fromOffset, const Pla
 Parts splitByBlock(const Indexer& positions, int64_t length) {
   const int64_t step = positions.step();
   if (step == 0) return splitList(positions, length);
+  if (positions.count() / std::max<int64_t>(1, length / std::abs(step)) > kMostParts) {
+    throw Error(Code::TooLarge, "An axis has too many chunks for one pass. Select a part of it.");
+  }
   Parts parts;
   for (int64_t done = 0; done < positions.count();) {
     const int64_t within = positions[done] % length;
     const int64_t room = step > 0 ? (length - 1 - within) / step : within / -step;
     parts.emplace_back(done, std::min(room + 1, positions.count() - done));
     done += parts.back().count();
-    if (parts.size() > kMostParts) {
-      throw Error(Code::TooLarge, "An axis has too many chunks for one pass. Select a part of it.");
-    }
   }
   return parts;
 }
