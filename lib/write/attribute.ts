@@ -1,7 +1,11 @@
 /** JavaScript values as attributes. */
+import { runSync } from '../addon/jobs';
 import type { NewAttribute } from '../addon/native';
 import { STRUCTURAL } from '../conventions/header';
+import { PACKING_NAMES } from '../conventions/packing';
 import { H5LensError, invalid, isRecord, show } from '../errors';
+import type { OpenFile } from '../file/open-file';
+import { UNIT_NAMES } from '../labelled/attrs';
 import { type DType, isNumeric, type NumericDType, type Value } from '../values/dtype';
 import { encode, encodeOne } from '../values/encode';
 import { checkText, type Data, type Flat, flatten, MAX_RANK } from '../values/input';
@@ -32,6 +36,12 @@ export function checkAttributeName(name: unknown, ofScale: boolean): void {
     'ERR_INVALID_ARGUMENT',
     `The attribute ${show(name)} belongs to dimension scales or netCDF. Use makeScale and attachScales.`,
   );
+}
+
+/** A read under way relies on the attributes that decode it, so a change of those waits for it. */
+export function settleBefore(file: OpenFile, name: string): void {
+  if (![...PACKING_NAMES, ...UNIT_NAMES, 'calendar'].includes(name)) return;
+  runSync({ job: { op: 'settle', file: file.handle }, finish: () => undefined });
 }
 
 function needsJson(value: unknown, depth = 0): boolean {

@@ -1,10 +1,12 @@
 import { addon } from '../addon';
 import type { NewAttribute, NewDataset, WriteJob } from '../addon/native';
+import { Header } from '../conventions/header';
 import { H5LensError } from '../errors';
 import { isDeadEnd, linkIn, locateKind, type Location, tryLocate } from '../file/links';
 import type { OpenFile } from '../file/open-file';
 import { baseName, childPath, parentPath } from '../file/paths';
 import type { Shape } from '../values/dtype';
+import { DIMENSION_ID, takeDimensionId } from './dimension-ids';
 
 /**
  * Changes to one file that stay or go together. Structure is made here, at once; the values follow
@@ -85,10 +87,25 @@ export class Changes {
     addon().createDataset(this.file.handle, stored, { fillValue, ...layout });
     this.job.created.push(stored);
     // libhdf5 attaches no scale to a dataset that has certain values of the attribute CLASS.
-    for (const [axis, scale] of scales) addon().attachScale(this.file.handle, stored, axis, scale);
+    for (const [axis, scale] of scales) this.attachScale(stored, axis, scale);
     for (const [name, value] of attrs)
       addon().writeAttribute(this.file.handle, stored, name, value);
     return stored;
+  }
+
+  /** `path` is a stored one. */
+  makeScale(path: string, name: string): void {
+    const id = takeDimensionId(this.file);
+    addon().makeScale(this.file.handle, path, name);
+    if (id === null) return;
+    const value = { dtype: 'int32', shape: [], values: Int32Array.of(id) } as const;
+    addon().writeAttribute(this.file.handle, path, DIMENSION_ID, value);
+  }
+
+  /** A dataset becomes a scale by being attached. */
+  attachScale(path: string, axis: number, scale: string): void {
+    if (!Header.of(this.file, scale).isScale) this.makeScale(scale, baseName(scale));
+    addon().attachScale(this.file.handle, path, axis, scale);
   }
 
   grow(path: string, before: Shape, after: Shape): void {

@@ -1,4 +1,3 @@
-import { addon } from '../addon';
 import { runSync } from '../addon/jobs';
 import type { NewAttribute } from '../addon/native';
 import { Header } from '../conventions/header';
@@ -70,7 +69,8 @@ function targetOf(dtype: WritableDType, attrs: [string, NewAttribute][], flat: F
 /** Why a dataset cannot serve as a scale, if so. */
 export function unfitAsScale(header: Header): string | undefined {
   if (header.has('DIMENSION_LIST')) return 'a scale cannot have scales of its own';
-  return header.has('CLASS') && !header.isScale ? 'its attribute CLASS is in the way' : undefined;
+  const taken = header.isScale ? undefined : ['CLASS', 'NAME'].find((name) => header.has(name));
+  return taken && `its attribute ${taken} is in the way`;
 }
 
 /** A relative path is tried from the group that was asked, and then from beside the new dataset. */
@@ -150,7 +150,7 @@ export function createDataset(group: Group, path: string, options: DatasetOption
 
   const job = Changes.make(owner, (changes) => {
     const stored = changes.createDataset(path, layout, encoded, scales);
-    if (scaleName !== false) addon().makeScale(owner.handle, stored, scaleName);
+    if (scaleName !== false) changes.makeScale(stored, scaleName);
     const region = shape.map((length) => range(0, length));
     if (values) {
       const source = Array.isArray(values) ? values : memory(dtype, shape, values);

@@ -140,7 +140,7 @@ export class Saver {
       encoded,
       axes?.map((axis, place) => [place, this.scales[axis]]),
     );
-    if (isScale) addon().makeScale(owner.handle, stored, name);
+    if (isScale) this.changes.makeScale(stored, name);
     const texts = expr.dtype === 'string' && textsOf(variable, name);
     const region = expr.shape.map((length) => range(0, length));
     this.changes.job.parts.push({ path: stored, region, data: texts || expr });
@@ -218,7 +218,7 @@ export class Saver {
   }
 
   private createDimension(name: string, axis: number): string {
-    const { owner, folder } = this.save;
+    const { folder } = this.save;
     const length = this.first.expr.shape[axis];
     // Tools that know no netCDF take it for a coordinate, and must not find zeros there.
     const layout = {
@@ -226,13 +226,12 @@ export class Saver {
       fillValue: Float32Array.of(NaN),
     };
     const stored = this.changes.createDataset(childPath(folder, name), layout, []);
-    addon().makeScale(owner.handle, stored, `${DIMENSION_ONLY}.${String(length).padStart(10)}`);
+    this.changes.makeScale(stored, `${DIMENSION_ONLY}.${String(length).padStart(10)}`);
     return stored;
   }
 
   private attach(path: string, axes: readonly number[]): void {
-    const { handle } = this.save.owner;
-    axes.forEach((axis, place) => addon().attachScale(handle, path, place, this.scales[axis]));
+    axes.forEach((axis, place) => this.changes.attachScale(path, place, this.scales[axis]));
   }
 
   /** netCDF takes an axis's name from one scale, so any other coordinate is a variable, as in CF. */
