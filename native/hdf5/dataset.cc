@@ -100,6 +100,7 @@ std::shared_ptr<const Snapshot> Dataset::snapshot(const File& file) {
   auto next = std::make_shared<Snapshot>();
   static_cast<Extent&>(*next) =
       shielded ? sources_->declaredExtent() : extentOf(check, check.own(H5Dget_space(id_)));
+  if (sources_ && !shielded && next->shape) sources_->requireShape(check, *next->shape);
   next->generation = generation;
   next->meaning = describeMeaning(check, file);
   if (!chunks_.empty() && (!next->shape || next->shape->size() != chunks_.size())) {

@@ -5,6 +5,7 @@
 
 #include "hdf5/compat.h"
 #include "hdf5/dataset.h"
+#include "hdf5/raw_files.h"
 
 namespace h5lens::hdf5 {
 namespace {
@@ -75,6 +76,7 @@ void Dataset::requireSources(const Region& region) const {
 
 void Dataset::readNumbers(const Region& region, std::byte* out) const {
   const Attempt check("read", subject);
+  if (storedElsewhere_) requireRawFiles(check, id_, type_.size, region);
   // Where the fill time is "never", libhdf5 leaves the buffer as it is for unwritten data.
   std::memset(out, 0, countOf(region) * sizeOf(type_.dtype));
   check(transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
@@ -84,6 +86,7 @@ void Dataset::readNumbers(const Region& region, std::byte* out) const {
 
 void Dataset::readValues(const File& file, const Region& region, Column& out) const {
   const Attempt check("read", subject);
+  if (storedElsewhere_) requireRawFiles(check, id_, type_.size, region);
   readInto(out, check, type_, countOf(region), file, path, [&](void* buffer) {
     return transfer(check, region, [&](hid_t inMemory, hid_t inFile) {
       return H5Dread(id_, type_.id, inMemory, inFile, H5P_DEFAULT, buffer);
