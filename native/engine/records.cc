@@ -39,6 +39,7 @@ hdf5::Column readRecords(const Source& source, const Region& region, Task& task)
     opened.dataset->requireSources(piece);
     opened.dataset->readValues(*opened.file, piece, column);
   });
+  opened.file->storage().requireWhole(opened.dataset->subject);
   return column;
 }
 

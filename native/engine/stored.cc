@@ -33,6 +33,7 @@ class Stored : public Node {
     } else {
       copyPadded(opened, region, out, task);
     }
+    opened.file->storage().requireWhole(opened.dataset->subject);
     task.advance(countOf(region));
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "hdf5/compat.h"
+#include "hdf5/links.h"
 #include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
@@ -28,7 +29,11 @@ std::string mapNames(const std::string& path, Convert convert) {
 std::string storedPath(hid_t file, const std::string& path) {
   return mapNames(path, [file](const std::string& parent, const std::string& name) {
     const auto exists = [&](const std::string& candidate) {
-      return H5Lexists(file, (parent + candidate).c_str(), H5P_DEFAULT) > 0;
+      // A plan may name any path, and must not open another file by it.
+      const Attempt check("look up", parent + name);
+      const Id access = check.own(H5Pcreate(H5P_LINK_ACCESS));
+      refuseExternalLinks(check, access);
+      return H5Lexists(file, (parent + candidate).c_str(), access) > 0;
     };
     const auto latin1 = toLatin1(name);
     return latin1 && !exists(name) && exists(*latin1) ? *latin1 : name;
