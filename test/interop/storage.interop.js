@@ -20,7 +20,9 @@ describePython('the storage that h5py writes', () => {
       it(`read as in h5py from ${name}, on the disk and in memory`, () => {
         const [contents] = readWithH5py([at(name)]);
         assert.doesNotMatch(JSON.stringify(contents), /unreadable/);
-        assertFileMatches(open(name), contents);
+        const file = open(name);
+        // The second time, libhdf5 has the unwritten chunks in its cache.
+        for (let pass = 0; pass < 2; pass++) assertFileMatches(file, contents);
         const copy = File.fromBuffer(fs.readFileSync(at(name)));
         assertFileMatches(copy, contents);
         copy.close();
