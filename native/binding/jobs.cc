@@ -56,25 +56,33 @@ Job::Work readWork(Napi::Object spec, PlanReader& plan, const std::shared_ptr<Co
   return [reads, columns](Task& task) { reads->run(task, *columns); };
 }
 
+engine::Writes::Part toPart(Napi::Value value, PlanReader& plan) {
+  const Napi::Object given = toObject(value);
+  engine::Writes::Part part{toText(given.Get("path")), toRegion(given.Get("region")), {}, {}};
+  if (const Napi::Value data = given.Get("data"); data.IsArray()) {
+    part.texts = toList(data, toText);
+  } else {
+    part.numbers = plan.node(data);
+  }
+  return part;
+}
+
 Job::Work writeWork(Napi::Object spec, PlanReader& plan) {
   auto writes = std::make_shared<engine::Writes>();
   writes->file = toFile(spec.Get("file"));
-  writes->parts = toList(spec.Get("parts"), [&](Napi::Value value) {
-    const Napi::Object given = toObject(value);
-    engine::Writes::Part part{toText(given.Get("path")), toRegion(given.Get("region")), {}, {}};
-    if (const Napi::Value data = given.Get("data"); data.IsArray()) {
-      part.texts = toList(data, toText);
-    } else {
-      part.numbers = plan.node(data);
-    }
-    return part;
-  });
   writes->grown = toList(spec.Get("grown"), [](Napi::Value value) {
     const Napi::Object given = toObject(value);
     return engine::Writes::Growth{toText(given.Get("path")), toShape(given.Get("before")),
                                   toShape(given.Get("after"))};
   });
   writes->created = toList(spec.Get("created"), toText);
+  try {
+    writes->parts = toList(spec.Get("parts"), [&](Napi::Value part) { return toPart(part, plan); });
+  } catch (...) {
+    // What was made for the job must go, even though the job never starts.
+    writes->undo();
+    throw;
+  }
   plan.use(writes->file, writes->created.empty() ? Claim::Write : Claim::Create);
   writes->file->storage().generation++;
   return [writes](Task& task) { writes->run(task); };
@@ -131,8 +139,7 @@ struct Channel {
 
   // Sends news of progress about once in each interval.
   void report() {
-    constexpr std::chrono::milliseconds kInterval{25};
-    const int64_t now = std::chrono::steady_clock::now().time_since_epoch() / kInterval;
+    const int64_t now = std::chrono::steady_clock::now().time_since_epoch() / Task::kPulseInterval;
     if (lastReport.exchange(now) != now) send(false);
   }
 
@@ -162,7 +169,7 @@ Napi::Value run(const Args& args) {
   const Napi::Value spec = args[0];
   const Call call = prepare(spec);
   if (Task& task = call.job->task; !call.job->mustFinish) {
-    task.onAdvance = [&task, spec, caller = std::this_thread::get_id()] {
+    task.onPulse = [&task, spec, caller = std::this_thread::get_id()] {
       if (std::this_thread::get_id() == caller && isTerminating(spec)) task.cancel();
     };
   }
@@ -185,7 +192,7 @@ Napi::Value start(const Args& args) {
   }
   Channel* channel = owned.release();
   napi_add_env_cleanup_hook(env, Channel::dismiss, channel);
-  if (reports) call->job->task.onAdvance = [channel] { channel->report(); };
+  if (reports) call->job->task.onPulse = [channel] { channel->report(); };
   call->job->start([channel] { channel->send(true); });
   return handle;
 }

@@ -92,8 +92,12 @@ class Schedule {
         if (found->second.readers.empty() && found->second.writers.empty()) users_.erase(found);
       }
       for (auto& dependent : std::exchange(job->dependents_, {})) {
-        if (--dependent->blockers_ > 0 || !dependent->onEnd_) continue;
-        (dependent->ended_ ? leaving : ready).push_back(std::move(dependent));
+        if (--dependent->blockers_ > 0) continue;
+        if (dependent->ended_) {
+          leaving.push_back(std::move(dependent));
+        } else if (dependent->onEnd_) {
+          ready.push_back(std::move(dependent));
+        }
       }
     }
     return ready;
@@ -118,7 +122,11 @@ void Job::execute() {
 void Job::run() {
   Schedule& schedule = Schedule::instance();
   auto guard = schedule.enter(*this);
-  schedule.changed.wait(guard, [&] { return blockers_ == 0; });
+  while (!schedule.changed.wait_for(guard, Team::kPulseInterval, [&] { return blockers_ == 0; })) {
+    if (!task.onPulse) continue;
+    task.onPulse();
+    if (task.isCancelled()) break;
+  }
   guard.unlock();
   execute();
   if (failure) throw *failure;

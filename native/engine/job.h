@@ -33,7 +33,8 @@ class Job : public std::enable_shared_from_this<Job> {
   Job(Work work, std::vector<Claim> claims, int threads)
       : task(threads), work_(std::move(work)), claims_(std::move(claims)) {}
 
-  // On this thread. Throws the job's failure.
+  // On this thread. Throws the job's failure. One whose pulse cancels it does not wait for its
+  // turn.
   void run();
   // `onEnd` is called on the job's thread, before anyone who waits is told of the end.
   void start(std::function<void()> onEnd);

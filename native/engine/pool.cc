@@ -83,7 +83,13 @@ class Pool {
       // While this thread waits, another may take its place in a loop nested in this one.
       count(team, -1);
       recruit();
-      loop.helpersGone.wait(guard, [&] { return loop.helpers == 0; });
+      const auto gone = [&] { return loop.helpers == 0; };
+      while (team.onPulse && !loop.helpersGone.wait_for(guard, Team::kPulseInterval, gone)) {
+        guard.unlock();
+        team.onPulse();
+        guard.lock();
+      }
+      loop.helpersGone.wait(guard, gone);
       count(team, 1);
     }
     if (--team.loops_ == 0) {

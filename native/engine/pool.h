@@ -3,6 +3,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 
@@ -24,6 +25,11 @@ class Team {
   // Calls body(0) to body(count - 1), starting them in that order, and rethrows the first failure.
   // Loops nest: the caller always takes part, so it only waits for calls that are under way.
   void forEach(int64_t count, const std::function<void(int64_t)>& body);
+
+  // If set, each thread of the team calls it when it makes progress, and at intervals while it
+  // waits.
+  std::function<void()> onPulse;
+  static constexpr std::chrono::milliseconds kPulseInterval{25};
 
  private:
   friend class Pool;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <functional>
 
 #include "engine/pool.h"
 #include "hdf5/error.h"
@@ -16,6 +15,8 @@ class Task : public Team {
 
   void cancel() { cancelled_ = true; }
 
+  bool isCancelled() const { return cancelled_; }
+
   void checkpoint() const {
     if (cancelled_) throw Error(Code::Aborted, "The operation was aborted.");
   }
@@ -27,11 +28,8 @@ class Task : public Team {
 
   void advance(int64_t values) {
     done_ += values;
-    if (onAdvance) onAdvance();
+    if (onPulse) onPulse();
   }
-
-  // Called by whichever thread of the team has made progress.
-  std::function<void()> onAdvance;
 
  private:
   std::atomic<bool> cancelled_{false};

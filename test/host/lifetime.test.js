@@ -131,6 +131,24 @@ describe('the end of a handle, thread or process during a call', function () {
     }
   });
 
+  it("synchronous calls work in an 'exit' listener, of the process and of a worker", async () => {
+    const saveAtExit = (from, to) => {
+      process.on('exit', () =>
+        File.open(from).dataset('packed').saveToSync(File.open(to, 'w'), 'copy'),
+      );
+      process.exit(0);
+    };
+    const inside = `(...args) => once(startWorker(${saveAtExit}, args), 'exit')`;
+    for (const [name, body] of [
+      ['main.h5', saveAtExit],
+      ['inside.h5', inside],
+    ]) {
+      const { status, stderr } = await spawnChild(body, [source, at(name)]);
+      assert.deepEqual({ status, stderr }, { status: 0, stderr: '' });
+      assert.deepEqual(stored(at(name), 'copy').values, ramp(COUNT));
+    }
+  });
+
   it('a call that nobody awaits keeps the process alive until it has ended', async () => {
     await inChild(
       (from, to) => void File.open(from).dataset('packed').saveTo(File.open(to, 'w'), 'copy'),
@@ -159,12 +177,19 @@ describe('the end of a handle, thread or process during a call', function () {
   it('worker.terminate() stops a synchronous call, and undoes a saveToSync', async () => {
     await inChild(
       async (filename) => {
-        for (const call of ['readSync', 'saveToSync', 'readSync with onProgress']) {
+        for (const call of [
+          'readSync',
+          'saveToSync',
+          'readSync with onProgress',
+          'readSync that waits',
+        ]) {
           const worker = startWorker(
             (target, name) => {
               const [view, file] = [endless(), File.open(target, 'w')];
               parentPort.postMessage('starting');
-              if (name === 'saveToSync') view.saveToSync(file, 'sum');
+              if (name.endsWith('waits')) view.saveTo(file, 'sum');
+              if (name.endsWith('waits')) file.dataset('sum').readSync();
+              else if (name === 'saveToSync') view.saveToSync(file, 'sum');
               else view.readSync(name === 'readSync' ? {} : { onProgress: () => undefined });
             },
             [filename, call],
@@ -173,9 +198,14 @@ describe('the end of a handle, thread or process during a call', function () {
           await new Promise((resolve) => setTimeout(resolve, 50));
           await worker.terminate();
           assert.equal(openIds(), 0);
+          const left = File.open(filename);
+          assert.deepEqual(left.keys(), []);
+          left.close();
         }
       },
       [at('sync.h5')],
+      // With more threads than tiles, the caller's own thread can be left with nothing to do.
+      { env: { H5LENS_THREADS: '8' } },
     );
   });
 
