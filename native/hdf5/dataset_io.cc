@@ -32,9 +32,9 @@ std::optional<uint32_t> Dataset::fetchChunk(const Shape& origin,
   const hsize_t size = storedSize(id_, at);
   if (size == 0) return std::nullopt;
   uint32_t skipped = 0;
-  if (readStoredChunk(id_, at.data(), &skipped, allocate(size), size) < 0) {
-    throw lastError("read", subject);
-  }
+  // An unwritten chunk has a size too while libhdf5 caches its fill values, and then this fails.
+  // H5Dread, which the caller turns to, tells that from damage.
+  if (readStoredChunk(id_, at.data(), &skipped, allocate(size), size) < 0) return std::nullopt;
   return skipped;
 }
 

@@ -1,5 +1,7 @@
 #include "hdf5/file.h"
 
+#include <algorithm>
+
 #include "hdf5/dataset.h"
 
 namespace h5lens::hdf5 {
@@ -7,6 +9,8 @@ namespace {
 
 // Bounds the memory of a walk over a file with very many datasets.
 constexpr size_t kOpenDatasets = 256;
+// What a link or attribute takes in its heap. A larger value is given its place at once.
+constexpr int64_t kEntryBytes = 128, kLargestEntry = 8192;
 
 }  // namespace
 
@@ -38,7 +42,14 @@ Storage& File::change(const Attempt& check) const {
 
 Storage& File::enlarge(const Attempt& check, int64_t bytes) const {
   Storage& target = change(check);
+  if (target.descriptor < 0) return target;
+  // libhdf5 gives links and attributes a place only when it flushes. They must fit the headroom.
+  if (unplaced_ > room().headroom(check) / 4) {
+    check(H5Fflush(target.id(), H5F_SCOPE_LOCAL));
+    unplaced_ = 0;
+  }
   room().reserve(check, bytes);
+  unplaced_ += kEntryBytes + std::min(bytes, kLargestEntry);
   return target;
 }
 

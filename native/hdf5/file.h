@@ -41,6 +41,8 @@ class File {
  private:
   std::shared_ptr<Storage> storage_;
   const bool writable_;
+  // About how many bytes of links and attributes have been added since `enlarge` last flushed.
+  mutable int64_t unplaced_ = 0;
 };
 
 }  // namespace h5lens::hdf5

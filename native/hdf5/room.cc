@@ -14,8 +14,11 @@
 namespace h5lens::hdf5 {
 namespace {
 
-// The blocks of heaps and indices grow with what they hold, so a small file needs little.
-int64_t headroomAt(int64_t end) { return std::min<int64_t>((16 << 10) + end / 4, 256 << 10); }
+int64_t endOf(const Attempt& check, hid_t file) {
+  haddr_t end = 0;
+  check(H5Fget_eoa(file, &end));
+  return static_cast<int64_t>(end);
+}
 
 // Returns the errno that says why there is no room, or zero.
 int take(int descriptor, int64_t offset, int64_t length) {
@@ -38,12 +41,14 @@ int take(int descriptor, int64_t offset, int64_t length) {
 
 }  // namespace
 
+// The blocks of heaps and indices grow with what they hold, so a small file needs little.
+int64_t Room::headroom(const Attempt& check) const {
+  return std::min<int64_t>((16 << 10) + endOf(check, file) / 3, 256 << 10);
+}
+
 void Room::reserve(const Attempt& check, int64_t bytes, int64_t gap) const {
   if (descriptor < 0) return;
-  haddr_t used = 0;
-  check(H5Fget_eoa(file, &used));
-  const auto end = static_cast<int64_t>(used);
-  if (const int cause = take(descriptor, end + gap, bytes + headroomAt(end))) {
+  if (const int cause = take(descriptor, endOf(check, file) + gap, bytes + headroom(check))) {
     const char* remedy = cause == EFBIG ? ". Raise the limit on file size, or use several files."
                                         : ". Make room on the disk.";
     throw check.error(Code::Io, std::strerror(cause) + std::string(remedy));

@@ -17,6 +17,8 @@ struct Room {
   // Makes sure that the file can grow by `bytes`, and by the metadata of one change. `gap` bytes
   // before those are raw data that may stay unwritten, and need only an address.
   void reserve(const Attempt& check, int64_t bytes, int64_t gap = 0) const;
+  // How much room `reserve` keeps for metadata.
+  int64_t headroom(const Attempt& check) const;
   // Gives back what lies beyond the end of a file that has just been flushed.
   void release() const;
 };
