@@ -34,6 +34,7 @@ class Map : public Node {
   }
 
   double weight() const override { return input_->weight(); }
+  size_t joined(size_t axis) const override { return input_->joined(axis); }
 
  private:
   struct Tile : Values {
@@ -136,6 +137,8 @@ class Magnitude : public Node {
     for (const NodePtr& component : components_) sum += component->weight();
     return sum;
   }
+
+  size_t joined(size_t axis) const override { return components_[0]->joined(axis); }
 
  private:
   // Such tiles are few, so their components are fetched side by side.

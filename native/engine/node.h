@@ -41,6 +41,8 @@ class Node {
   virtual bool computes() const { return false; }
   // How many input values go into one of its own, on average.
   virtual double weight() const { return 1; }
+  // How many parts, which as a rule are files, are joined along an axis.
+  virtual size_t joined(size_t /*axis*/) const { return 1; }
 
   Tiling tile(const Region& region) const;
 

@@ -49,6 +49,7 @@ class Select : public Node {
   }
 
   double weight() const override { return input_->weight(); }
+  size_t joined(size_t axis) const override { return input_->joined(axes_[axis]); }
 
  private:
   Region inInput(const Region& region) const {
