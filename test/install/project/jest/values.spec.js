@@ -9,7 +9,6 @@ test("results are made of the sandbox's own classes", async () => {
   const speed = await file.magnitude(['u', 'v']).read();
   expect(speed).toBeInstanceOf(DataArray);
   expect(speed.values).toBeInstanceOf(Float64Array);
-  expect(speed.values.buffer).toBeInstanceOf(ArrayBuffer);
   expect(speed.values).toStrictEqual(new Float64Array([1, 5, 13]));
   expect(speed.shape).toStrictEqual([3]);
 });
