@@ -10,9 +10,15 @@ import {
   type Values,
 } from './dtype';
 
+/** Several times as fast as `Array.from`, which goes through the iterator protocol. */
+function repeat(length: number, make: (i: number) => Value): Value[] {
+  const list = new Array<Value>(length);
+  for (let i = 0; i < length; i++) list[i] = make(i);
+  return list;
+}
+
 export function toPlainList(dtype: DType, values: Values): Value[] {
-  const list = Array.from(values as ArrayLike<Value>);
-  return dtype === 'bool' ? list.map(Boolean) : list;
+  return repeat(values.length, dtype === 'bool' ? (i) => Boolean(values[i]) : (i) => values[i]);
 }
 
 export function nest(flat: readonly Value[], shape: Shape, start = 0): Value {
@@ -28,16 +34,20 @@ export function columnValues(column: Column): Value[] {
   const bytes = new Uint8Array(column.bytes);
   if (isNumeric(dtype)) return toPlainList(dtype, fromBytes(dtype, bytes));
   const parts = column.parts.map(columnValues);
-  const repeat = (length: number, make: (i: number) => Value): Value[] =>
-    Array.from({ length }, (_, i) => make(i));
   switch (dtype) {
     case 'complex64':
     case 'complex128':
       return parts[0].map((re, i) => ({ re, im: parts[1][i] }));
-    case 'compound':
-      return repeat(parts[0]?.length ?? 0, (i) =>
-        Object.fromEntries(column.names.map((name, field) => [name, parts[field][i]])),
-      );
+    case 'compound': {
+      const { names } = column;
+      // Copies share one hidden class, and have even `__proto__` as a field of their own.
+      const blank = Object.fromEntries<Value>(names.map((name) => [name, null]));
+      return repeat(parts[0]?.length ?? 0, (i) => {
+        const record = { ...blank };
+        for (let field = 0; field < names.length; field++) record[names[field]] = parts[field][i];
+        return record;
+      });
+    }
     case 'array': {
       const size = countOf(shape);
       return repeat(parts[0].length / size, (i) => nest(parts[0], shape, i * size));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "hdf5/half.h"
 #include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
@@ -58,6 +59,7 @@ void describeFloat(const Attempt& check, Type& type) {
     const int top = (1 << exponent) - 2 - static_cast<int>(H5Tget_ebias(type.id) & 0xFFFFFF);
     type.highest = std::ldexp(2 - type.epsilon, top);
     type.lowest = -type.highest;
+    speedUpIfHalf(check, type.id);
   }
 }
 
@@ -80,8 +82,10 @@ void describeEnum(const Attempt& check, Type& type) {
     type.memberValues.push_back(value);
   }
   // h5py's convention for booleans.
-  if (type.size == 1 && type.names == std::vector<std::string>{"FALSE", "TRUE"} &&
-      type.memberValues == std::vector<double>{0, 1}) {
+  const auto has = [&](const std::vector<std::string>& names, const std::vector<double>& values) {
+    return type.names == names && type.memberValues == values;
+  };
+  if (type.size == 1 && (has({"FALSE", "TRUE"}, {0, 1}) || has({"TRUE", "FALSE"}, {1, 0}))) {
     type.kind = Kind::Bool;
     type.dtype = DType::Uint8;
   }
