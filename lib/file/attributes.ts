@@ -5,7 +5,12 @@ import type { Attrs } from '../labelled/labelled';
 import type { Value } from '../values/dtype';
 import { checkText } from '../values/input';
 import { cloneValue } from '../values/nested';
-import { type AttributeInput, checkAttributeName, encodeAttribute } from '../write/attribute';
+import {
+  type AttributeInput,
+  checkAttributeName,
+  encodeAttribute,
+  settleBefore,
+} from '../write/attribute';
 
 /** Attributes that can be read. */
 export interface ReadonlyAttributes {
@@ -62,13 +67,17 @@ export class StoredAttributes implements Attributes {
     file.requireWritable('set an attribute of', path);
     checkAttributeName(name, header.isScale);
     const dtype = this.#ofDataset ? header.info.type.dtype : undefined;
-    addon().writeAttribute(file.handle, path, name, encodeAttribute(name, value, subject, dtype));
+    const encoded = encodeAttribute(name, value, subject, dtype);
+    settleBefore(file, name);
+    addon().writeAttribute(file.handle, path, name, encoded);
   }
 
   delete(name: string): boolean {
     const { file, path } = this.#header();
     file.requireWritable('delete an attribute of', path);
-    return this.has(name) && addon().removeAttribute(file.handle, path, name);
+    if (!this.has(name)) return false;
+    settleBefore(file, name);
+    return addon().removeAttribute(file.handle, path, name);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): Attrs {
