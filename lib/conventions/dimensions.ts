@@ -45,7 +45,8 @@ function attachedScales(header: Header): Header[][] {
   return header.elements('DIMENSION_LIST').map((paths, axis) =>
     (Array.isArray(paths) ? paths : [paths]).flatMap((path) => {
       const scale = header.tolerate(() => datasetAt(header, path));
-      if (scale && header.tolerate(() => scale.info)) return [scale];
+      // The address of a deleted scale may have gone to another dataset.
+      if (scale && header.tolerate(() => scale.info) && scale.isScale) return [scale];
       header.file.warn(
         `A scale on axis ${axis} of ${header.subject} is broken or deleted. It is left out.`,
       );
@@ -69,8 +70,13 @@ function unlimitedLength(scale: Header): number | undefined {
   return scale.file.memo(`length ${scale.path}`, () =>
     scale.elements('REFERENCE_LIST').reduce((longest: number, entry) => {
       const [path, axis] = Object.values(entry ?? {}) as Value[];
-      const user = scale.tolerate(() => datasetAt(scale, path)?.shape);
-      return Math.max(longest, user?.[Number(axis)] ?? 0);
+      const user = scale.tolerate(() => datasetAt(scale, path));
+      const length = scale.tolerate(() => user?.shape)?.[Number(axis)] ?? 0;
+      if (!user || length <= longest) return longest;
+      // The entry may outlive its dataset, whose address another has taken.
+      return scalesOn(user, Number(axis)).some((each) => each.path === scale.path)
+        ? length
+        : longest;
     }, scale.shape[0]),
   );
 }

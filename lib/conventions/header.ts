@@ -105,7 +105,14 @@ export class Header {
   /** Whether netCDF wrote it or its file. */
   get isNetcdf(): boolean {
     const marked = (header: Header): boolean => NETCDF_ATTRIBUTES.some((name) => header.has(name));
-    return marked(this) || marked(Header.of(this.file, '/'));
+    // What is wrong with the attributes of the root must not stop every dataset.
+    return (
+      marked(this) ||
+      this.file.memo(
+        'netcdf',
+        () => this.tolerate(() => marked(Header.of(this.file, '/'))) ?? false,
+      )
+    );
   }
 
   isHidden(name: string): boolean {

@@ -111,6 +111,10 @@ describePython('the conventions that Python writes', () => {
       assert.deepEqual(labelled(open('unmarked.nc').dataset('v')).values, [1, NaN]);
     });
 
+    it('take no length from a dataset that has replaced a deleted variable', () => {
+      assert.deepEqual(open('edited.nc').dataset('v').shape, [1]);
+    });
+
     it('include enums, records and sequences', () => {
       assert.deepEqual(values('cover'), [1, 0, NaN]);
       assert.deepEqual(values('pairs'), [{ n: 1, v: 2.5 }, null, null]);
@@ -160,6 +164,7 @@ describePython('the conventions that Python writes', () => {
     for (const [path, cause, expected] of [
       ['wrong_length', /\/two .* shape \[2\]/, { dims: ['dim_0', 'x'], values, 'x(x)': x }],
       ['flat_scale', /\/plane .* shape \[3, 2\]/, { dims: ['dim_0', 'dim_1'], values }],
+      ['replaced', /broken or deleted/, { dims: ['dim_0', 'dim_1'], values }],
       ['deleted', /broken or deleted/, { dims: ['dim_0', 'dim_1'], values }],
     ]) {
       it(`drop the bad scale of ${path} with a warning, and read on`, () => {

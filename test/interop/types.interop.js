@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { File } = require('h5lens');
+const { warningsOf } = require('../reading/support');
 const { failure, scratch } = require('../support/files');
 const { assertFileMatches, readWithH5py } = require('./reading/contents');
 const { describePython, python } = require('./support');
@@ -77,6 +78,7 @@ describePython('the types that h5py writes', () => {
     float128: [1.5, -2],
     int24: [-2, 2 ** 23 - 1],
     uint12: [1, 4095],
+    bool_true_first: [true, false],
     bitfield: [258, 65535],
     null_terminated: ['a', 'full'],
     null_padded: ['a', 'full'],
@@ -101,7 +103,7 @@ describePython('the types that h5py writes', () => {
       await assert.rejects(dataset.read(), failure('ERR_UNSUPPORTED', cause));
       assert.throws(() => unusual.attrs.get(name), failure('ERR_UNSUPPORTED', cause));
       assert.ok(unusual.attrs.keys().includes(name));
-      assert.deepEqual(unusual.attrs.toObject().uint12, [1, 4095]);
+      warningsOf(() => assert.deepEqual(unusual.attrs.toObject().uint12, [1, 4095]));
       assert.match(unusual.dump(), new RegExp(`${name}[^]*uint12`));
     });
   }

@@ -90,6 +90,9 @@ def scales(file):
     user("listed").attrs["COORDINATES"] = ["z", "grid/x"]
     file["z"] = 4.5
     file["link"] = h5py.SoftLink("/several")
+    user("replaced", scale("ousted", [1, 2, 3]))
+    del file["ousted"]
+    file["usurper"] = [7, 8, 9]
     del file["doomed"]
 
 
@@ -114,3 +117,12 @@ with h5py.File("unmarked.nc", "r+") as out:
     for node in (out, out["x"], out["v"]):
         for mark in ("_NCProperties", "_Netcdf4Dimid", "_Netcdf4Coordinates"):
             node.attrs.pop(mark, None)
+with netCDF4.Dataset("edited.nc", "w") as out:
+    out.createDimension("time", None)
+    variable(out, "v", "f4", ("time",), [1])
+with h5py.File("edited.nc", "r+") as out:
+    out["v"].dims[0][0].resize((1,))
+    out.create_dataset("added", data=[1]).dims[0].attach_scale(out["time"])
+    del out["added"]
+    out["usurper"] = [7, 8, 9]
+    assert out[out["time"].attrs["REFERENCE_LIST"][-1][0]].name == "/usurper"

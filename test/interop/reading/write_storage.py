@@ -177,6 +177,7 @@ for write in (virtuals, links, raw_files):
         write(out)
 with h5py.File("newest.h5", "w", libver="latest") as out:
     out["plain"] = [1, 2]
+    out.attrs["record"] = np.array((1, 2.5), "i2,f4")
     out["records"] = np.array([(1, 2.5)], "i2,f4")
 with h5py.File("swmr.h5", "w", libver=("v110", "v110")) as out:
     out.create_dataset("v", data=[1, 2], maxshape=(None,))

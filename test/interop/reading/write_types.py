@@ -61,6 +61,9 @@ def records(file):
         ragged[:] = [np.arange(length).astype(base) for length in (2, 1, 3)]
         store(file, name, ragged, h5py.vlen_dtype(np.dtype(base)))
     file.create_dataset("vlen_unwritten", (2,), h5py.vlen_dtype("i4"))
+    file.create_dataset("array_of_text", (2,), np.dtype((TEXT, (2,))))
+    file.create_dataset("compound_of_heap", (2,), [("a", h5py.vlen_dtype("f4")), ("r", h5py.ref_dtype)])
+    file.attrs[b"latin1_\xb5"] = 3
     store(file, "opaque", np.array([b"\0\1\xff", b"abc"], "V3"))
     group = file.create_group("größe")
     targets = [group.ref, file["bool"].ref, file.ref, h5py.Reference()]
@@ -119,6 +122,10 @@ def beyond_numpy(file):
         fixed.set_size(4)
         fixed.set_strpad(padding)
         store_bytes(file, name, fixed, raw)
+    flag = h5t.enum_create(h5t.STD_I8LE)
+    flag.enum_insert(b"TRUE", 1)
+    flag.enum_insert(b"FALSE", 0)
+    store_bytes(file, "bool_true_first", flag, b"\1\0")
     wide = h5t.STD_I64LE.copy()
     wide.set_size(16)
     wide.set_precision(128)
