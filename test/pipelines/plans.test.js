@@ -72,7 +72,8 @@ describe('plans', () => {
     assert.equal(ops.size, 7);
     for (const { name, plan, dims, units, values, coords } of cases) {
       assert.equal(plan.version, 1);
-      const read = fromPlan(plan).readSync();
+      const read = fromPlan(viaJson(fromPlan(plan))).readSync();
+      assertSame(fromPlan(plan).readSync(), read, name);
       const result = plan.kind === 'vector' ? read.get('north') : read;
       assert.deepEqual([result.dims, result.units], [dims, units], name);
       if (result.dtype.startsWith('float')) {
