@@ -86,12 +86,13 @@ function typeFor(name: string, value: unknown, flat: Flat, owner?: DType): Numer
   return whole ? 'int64' : 'float64';
 }
 
-/** `owner` is the dtype of the dataset that the attribute is for. */
+/** `owner` is the dtype of the dataset that it is for, and `present` that of the value it replaces. */
 export function encodeAttribute(
   name: string,
   value: unknown,
   subject: string,
   owner?: DType,
+  present?: DType,
 ): NewAttribute {
   const what = `the attribute ${name} of ${subject}`;
   // netCDF requires the fill value in the variable's own type.
@@ -101,6 +102,7 @@ export function encodeAttribute(
   if (value === null) return { dtype: 'float64', shape: null, values: new Float64Array(0) };
   const flat = flatten(needsJson(value) ? toJsonText(value, what) : value, what);
   const plain = flat.values.length > 0 && everyLeaf(value, (item) => typeof item === 'number');
-  const dtype = plain ? typeFor(name, value, flat, owner) : flat.dtype;
+  // A value of the same type is overwritten in place, and HDF5 allows only so many new attributes.
+  const dtype = plain && present !== 'float64' ? typeFor(name, value, flat, owner) : flat.dtype;
   return { dtype, shape: flat.shape, values: encode(flat, { dtype }, what, true) };
 }

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
 #include <tuple>
 
 namespace h5lens::hdf5 {
@@ -49,9 +48,7 @@ int64_t Room::headroom(const Attempt& check) const {
 void Room::reserve(const Attempt& check, int64_t bytes, int64_t gap) const {
   if (descriptor < 0) return;
   if (const int cause = take(descriptor, endOf(check, file) + gap, bytes + headroom(check))) {
-    const char* remedy = cause == EFBIG ? ". Raise the limit on file size, or use several files."
-                                        : ". Make room on the disk.";
-    throw check.error(Code::Io, std::strerror(cause) + std::string(remedy));
+    throw check.error(Code::Io, explainErrno(cause));
   }
 }
 
