@@ -24,6 +24,13 @@ async function exhaust({ DataArray, File }, folder, outside) {
     compressed: (file) => log(file, { ...rows, compression: 1 }).append(noise(500)),
     text: (file) =>
       log(file, { data: [], dtype: 'string', maxShape: [null] }).append('t'.repeat(999)),
+    queued: async (file) => {
+      const outcomes = await Promise.allSettled(
+        Array.from({ length: 200 }, () => changes.append(file)),
+      );
+      const failed = outcomes.findIndex(({ reason }) => reason);
+      throw Object.assign(outcomes[failed].reason, { done: failed });
+    },
     overwrite: (file) => log(file, { shape: [1e6] }).write(1),
     'a longer attribute': (file) => file.attrs.set('note', 'long'.repeat(1e6)),
     replace: (file) => {
@@ -41,7 +48,7 @@ async function exhaust({ DataArray, File }, folder, outside) {
     try {
       for (; done < 100_000; done++) await change(file, done);
     } catch (error) {
-      report[name] = { code: error.code, message: error.message, done };
+      report[name] = { code: error.code, message: error.message, done: error.done ?? done };
     }
     if (name === 'left open') break;
     file.close();
@@ -104,7 +111,7 @@ for (const [limit, [cause, launcher]] of Object.entries(LIMITS)) {
     });
 
     it('fails append with ERR_IO, and keeps every earlier record, closed or not', () => {
-      for (const name of ['append', 'compressed', 'text', 'left open']) {
+      for (const name of ['append', 'queued', 'compressed', 'text', 'left open']) {
         check(name, (file, done) => {
           const record =
             name === 'text' ? 't'.repeat(999) : Array.from({ length: 500 }, (_, i) => Math.sin(i));
