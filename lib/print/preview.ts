@@ -5,6 +5,7 @@ import { load } from '../plan/evaluate';
 import { type Expr, leavesOf, type Memory } from '../plan/expr';
 import { select } from '../plan/select';
 import { countOf } from '../values/dtype';
+import { isBeingWritten } from '../write/pending';
 import { attempt, showElements } from './elements';
 import { clip } from './text';
 
@@ -24,12 +25,13 @@ function reduces(expr: Expr): boolean {
   return expr.op === 'reduce' || ('input' in expr && reduces(expr.input));
 }
 
-/** Whether a few of its values can be had without bulk data, and without opening a file. */
+/** Whether a few of its values can be had without bulk data, opening a file or waiting. */
 function isCheap(expr: Expr): boolean {
   const cheap = leavesOf(expr).every((leaf) => {
     if (leaf.op === 'memory') return true;
     const { origin, chunks, elementSize } = leaf.source;
-    return origin.handle !== undefined && countOf(chunks) * elementSize <= MAX_STORED_BYTES;
+    const isReady = origin.handle !== undefined && !isBeingWritten(origin);
+    return isReady && countOf(chunks) * elementSize <= MAX_STORED_BYTES;
   });
   return cheap && !reduces(expr);
 }

@@ -105,6 +105,13 @@ describe('console.log', () => {
     assert.match(inspect(computed), /\* means \(means\) float64 \.\.\.\n/);
   });
 
+  it('does not wait for a write under way', async () => {
+    const written = file.dataset('x').write([7, 8, 9]);
+    assert.match(inspect(file.dataset('u')), /\* x \(x\) float64 \[m\] \.\.\.\n/);
+    await written;
+    assert.match(inspect(file.dataset('u')), /\* x \(x\) float64 \[m\] 7 8 9\n/);
+  });
+
   it('lists the first members of a group', () => {
     for (let i = 10; i < 40; i++) file.createGroup(`runs/${i}`);
     file.attrs.set('title', 'A flow');
