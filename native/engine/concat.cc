@@ -57,6 +57,10 @@ class Concat : public Node {
     return sum / static_cast<double>(std::max<int64_t>(1, starts_.back()));
   }
 
+  size_t joined(size_t axis) const override {
+    return axis == axis_ ? parts_.size() : parts_[0]->joined(axis - (stack_ && axis > axis_));
+  }
+
  private:
   // The positions along the joined axis that fall to one part.
   struct Share {

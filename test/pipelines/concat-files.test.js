@@ -4,7 +4,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { concat, File, slice } = require('h5lens');
 const { failure, scratch } = require('../support/files');
-const { countUp, writeGrid } = require('./support');
+const { assertNear, countUp, writeGrid } = require('./support');
 
 describe('concat of files that it opens on demand', () => {
   const inScratch = scratch();
@@ -67,6 +67,39 @@ describe('concat of files that it opens on demand', () => {
     assert.throws(() => concat([path], 'time', 'w'), failure('ERR_NOT_FOUND', RegExp(path)));
     assert.throws(() => join(path, inScratch('none.h5')), failure('ERR_NOT_FOUND', /none\.h5/));
     File.open(path, 'w').close();
+  });
+
+  it('reduces many files of many tiles, to the same bits on any number of threads', () => {
+    const shape = [1, 5, 2 ** 16];
+    const valueAt = (day, cell) => (day === cell % 11 ? NaN : (cell % 1009) + day / 4);
+    const paths = countUp(10).map((day) => {
+      const data = new Float32Array(5 * 2 ** 16).map((_, cell) => valueAt(day, cell));
+      return writeGrid(
+        inScratch(`wide-${day}.h5`),
+        {},
+        { u: { data, shape, attachScales: undefined } },
+      );
+    });
+    const joined = concat(paths, 'dim_0', 'u').slice(':, ::-1, 1::997');
+    const cells = [4, 3, 2, 1, 0].flatMap((row) =>
+      countUp(66).map((i) => row * 2 ** 16 + 1 + 997 * i),
+    );
+    const series = cells.map((cell) =>
+      countUp(10)
+        .map((day) => valueAt(day, cell))
+        .filter(Number.isFinite),
+    );
+    const mean = (values) => values.reduce((a, b) => a + b) / values.length;
+    const std = (values) => Math.sqrt(mean(values.map((x) => (x - mean(values)) ** 2)));
+    for (const [statistic, naive] of Object.entries({
+      mean,
+      std,
+      max: (values) => Math.max(...values),
+    })) {
+      const [one, many] = [1, 5].map((threads) => joined[statistic]('dim_0').readSync({ threads }));
+      assertNear(one.values, series.map(naive), 1e-7, statistic);
+      assert.deepEqual(many.values, one.values);
+    }
   });
 
   it('reads 2,000 files under a limit of 256 descriptors', function () {
