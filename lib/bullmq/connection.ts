@@ -57,7 +57,8 @@ export function checkCount(value: unknown, name: string): void {
 
 export function redisError(cause: unknown): H5LensError {
   const { message, code } = cause as NodeJS.ErrnoException;
-  return new H5LensError('ERR_IO', `Cannot use Redis: ${message || code}.`, { cause });
+  const reason = (message || String(code)).replace(/\.$/, '');
+  return new H5LensError('ERR_IO', `Cannot use Redis: ${reason}.`, { cause });
 }
 
 /** BullMQ would retry for ever, so a wrong address would hang. Later outages are left to it. */

@@ -13,7 +13,7 @@ import { intake, type Piece, stateLength } from './split';
 const POLL_MS = 25;
 const BACKOFF_MS = 250;
 /** Bound what Redis and this process hold, however many pieces there are. */
-const MOST_JOBS = 1024;
+const MOST_JOBS = 256;
 const MOST_STATE_BYTES = 2 ** 28;
 
 interface Sent {

@@ -20,14 +20,22 @@ import {
 } from './connection';
 import { Dispatch } from './dispatch';
 import { Mailbox } from './mailbox';
-import { intake, type Piece, reductionsOf, replaceReductions, Split, storedBytes } from './split';
+import {
+  intake,
+  type Piece,
+  reductionsOf,
+  replaceReductions,
+  Split,
+  storedBytes,
+  usualJobBytes,
+} from './split';
 
 /** The options of {@link readOnWorkers}. */
 export interface ReadOnWorkersOptions
   extends QueueOptions, Pick<ReadOptions, 'signal' | 'onProgress' | 'maxBytes'> {
   /**
    * About how much input one job takes, uncompressed; a job has at least one chunk. The default is a
-   * 32nd of the input, and at most 256 MiB.
+   * 32nd of the input, or more if that is under 1 KiB for each of the job's results; at most 256 MiB.
    */
   jobBytes?: number;
   /** How often a job is tried if its file is missing, locked or unreadable. The default is 3. */
@@ -35,8 +43,6 @@ export interface ReadOnWorkersOptions
 }
 
 const OPTIONS = [...QUEUE_OPTIONS, 'jobBytes', 'attempts', 'signal', 'onProgress', 'maxBytes'];
-const USUAL_JOBS = 32;
-const MOST_JOB_BYTES = 2 ** 28;
 
 function* piecesOf(splits: Iterable<Split>): Generator<Piece> {
   for (const split of splits) yield* split.pieces();
@@ -63,8 +69,12 @@ async function compute(
   const { name, connection } = checkQueueOptions(options);
   const { signal, onProgress, attempts = 3 } = options;
   const bytes = reductions.reduce((sum, node) => sum + storedBytes(node), 0);
-  const jobBytes = options.jobBytes ?? Math.min(bytes / USUAL_JOBS, MOST_JOB_BYTES);
-  const splits = new Map(reductions.map((node) => [node, new Split(node, jobBytes)]));
+  const splits = new Map(
+    reductions.map((node) => [
+      node,
+      new Split(node, options.jobBytes ?? usualJobBytes(node, bytes)),
+    ]),
+  );
   const total = reductions.reduce((sum, node) => sum + intake(node), 0);
   const advance = (done: number): void => {
     if (done < total) onProgress?.({ done, total, fraction: done / total });

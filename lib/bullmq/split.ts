@@ -13,7 +13,7 @@ import {
 import { cellAround, grainOf } from '../plan/grain';
 import { type Range, range } from '../plan/positions';
 import { select } from '../plan/select';
-import { countOf } from '../values/dtype';
+import { countOf, type Shape } from '../values/dtype';
 
 /** Partial results cross Redis, so a piece has few results unless one chunk has more. */
 const USUAL_RESULTS = 2 ** 18;
@@ -85,6 +85,22 @@ function blockOf({ input, reduced }: Reduce, elements: number): number[] {
     block[axis] = Math.max(block[axis], Math.round(grown));
   }
   return block;
+}
+
+const USUAL_JOBS = 32;
+const MOST_JOB_BYTES = 2 ** 28;
+/** Sending a partial result takes about as long as reading this much input for each result. */
+const BYTES_A_RESULT = 1024;
+
+/** The default for a run that reads `runBytes`: many jobs, unless their results would swamp Redis. */
+export function usualJobBytes(node: Reduce, runBytes: number): number {
+  const size = storedBytes(node) / countOf(node.input.shape);
+  const depthOf = (shape: Shape): number => countOf(shape.filter((_, axis) => node.reduced[axis]));
+  const wanted = Math.min(depthOf(node.input.shape), BYTES_A_RESULT / size);
+  let bytes = Math.max(runBytes / USUAL_JOBS, 1);
+  while (bytes < MOST_JOB_BYTES && depthOf(blockOf(node, Math.floor(bytes / size))) < wanted)
+    bytes *= 2;
+  return Math.min(bytes, MOST_JOB_BYTES);
 }
 
 /** Ranges of at most `most`. Each is a number of whole files, or a range of chunks in one file. */

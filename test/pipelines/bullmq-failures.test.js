@@ -22,6 +22,8 @@ describeRedis('readOnWorkers, when things go wrong', () => {
   const inScratch = scratch();
   const open = opener();
   const cleanups = [];
+  /** One chunk. */
+  const jobBytes = 48;
   let redis, connection, root, paths, mean;
   const start = async (options) => {
     const worker = await startWorker({ connection, roots: [root], ...options });
@@ -55,7 +57,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
     const stdio = ['ignore', 'pipe', 'inherit'];
     const doomed = spawn(process.execPath, [script, JSON.stringify(settings)], { stdio });
     cleanups.push(() => kill(doomed));
-    const run = readOnWorkers(mean, { connection });
+    const run = readOnWorkers(mean, { connection, jobBytes });
     await once(doomed.stdout, 'data');
     await kill(doomed);
     assert.equal(await redis.client.llen('bull:h5lens:active'), 1);
@@ -67,7 +69,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
     await start();
     fs.rmSync(paths[2]);
     await assert.rejects(
-      readOnWorkers(mean, { connection, attempts: 2 }),
+      readOnWorkers(mean, { connection, jobBytes, attempts: 2 }),
       failure('ERR_NOT_FOUND', /day-2\.h5/),
     );
   });
@@ -75,7 +77,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
   it('tries again, and succeeds if the file has come by then', async () => {
     await start();
     fs.renameSync(paths[2], `${paths[2]}.away`);
-    const run = readOnWorkers(mean, { connection, attempts: 10 });
+    const run = readOnWorkers(mean, { connection, jobBytes, attempts: 10 });
     await until(() => redis.client.exists('bull:h5lens:delayed'));
     fs.renameSync(`${paths[2]}.away`, paths[2]);
     assertSame(await run, mean.readSync());
@@ -83,7 +85,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
 
   it('keeps the code of a damaged or changed file, and does not try it again', async () => {
     await start();
-    const options = { connection, attempts: 100 };
+    const options = { connection, jobBytes, attempts: 100 };
     fs.writeFileSync(paths[1], 'no HDF5');
     await assert.rejects(readOnWorkers(mean, options), failure('ERR_NOT_HDF5', /day-1\.h5/));
     const scales = { time: countUp(4), x: countUp(3) };
@@ -125,7 +127,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
 
   it('stops at an abort, and takes its jobs out of the queue', async () => {
     const stop = new AbortController();
-    const run = readOnWorkers(mean, { connection, signal: stop.signal });
+    const run = readOnWorkers(mean, { connection, jobBytes, signal: stop.signal });
     await until(queued);
     stop.abort('enough');
     await assert.rejects(run, { name: 'AbortError', cause: 'enough' });
@@ -144,7 +146,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
     await assert.rejects(readOnWorkers(open(filename).dataset('u').sum(), options), {
       name: 'AbortError',
     });
-    assertSame(await readOnWorkers(mean, { connection }), mean.readSync());
+    assertSame(await readOnWorkers(mean, { connection, jobBytes }), mean.readSync());
   });
 
   it('stops with the error that onProgress throws', async () => {
@@ -160,7 +162,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
       [() => redis.client.flushall(), /Redis has lost the run/],
     ]) {
       const failed = assert.rejects(
-        readOnWorkers(mean, { connection }),
+        readOnWorkers(mean, { connection, jobBytes }),
         failure('ERR_IO', message),
       );
       await until(async () => (await queue.getWaitingCount()) === 8);
@@ -170,7 +172,7 @@ describeRedis('readOnWorkers, when things go wrong', () => {
   });
 
   it('lets its state expire, should its process die', async () => {
-    const run = readOnWorkers(mean, { connection });
+    const run = readOnWorkers(mean, { connection, jobBytes });
     await until(queued);
     const [key] = await redis.client.keys('bull:h5lens:run:*');
     assert.ok((await redis.client.pttl(key)) > 0);

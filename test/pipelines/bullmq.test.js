@@ -16,6 +16,8 @@ describeRedis('readOnWorkers', () => {
   const open = opener();
   let redis, connection, paths, speed;
   let workers = [];
+  /** Several jobs to a file. */
+  const small = () => ({ connection, jobBytes: 600 });
   const closeWorkers = () => Promise.all(workers.splice(0).map((worker) => worker.close()));
   const startWorkers = async (options) => {
     const start = () => startWorker({ connection, roots: [inScratch()], ...options });
@@ -48,7 +50,7 @@ describeRedis('readOnWorkers', () => {
       await startWorkers();
       for (const dims of ['time', ['y', 'x'], undefined]) {
         const view = speed[statistic](dims);
-        assertSame(await readOnWorkers(view, { connection }), await view.read());
+        assertSame(await readOnWorkers(view, small()), await view.read());
       }
     });
   }
@@ -56,9 +58,7 @@ describeRedis('readOnWorkers', () => {
   it('gives the local std to the last digits, and the same bits in every run', async () => {
     await startWorkers({ concurrency: 3 });
     const view = speed.std('time');
-    const [first, second] = await Promise.all(
-      countUp(2).map(() => readOnWorkers(view, { connection })),
-    );
+    const [first, second] = await Promise.all(countUp(2).map(() => readOnWorkers(view, small())));
     assertNear(first.values, view.readSync().values, 1e-14);
     assertSame(second, first);
   });
@@ -91,8 +91,7 @@ describeRedis('readOnWorkers', () => {
       daily,
       daily.isel({ day: [3, 0, 3] }).min('day'),
     ];
-    for (const view of views)
-      assertSame(await readOnWorkers(view, { connection }), view.readSync());
+    for (const view of views) assertSame(await readOnWorkers(view, small()), view.readSync());
   });
 
   it('keeps float32 and integer results as read() gives them, from an open file', async () => {
@@ -107,13 +106,30 @@ describeRedis('readOnWorkers', () => {
     );
     const [a, b] = [file.dataset('a'), file.dataset('b')];
     for (const view of [a.mean('t'), a.mean('t').rescale({ scale: 1.1 }), b.max('t'), b.sum()]) {
-      assertSame(await readOnWorkers(view, { connection }), view.readSync());
+      assertSame(await readOnWorkers(view, small()), view.readSync());
+    }
+  });
+
+  it('does a job of many files and many tiles', async () => {
+    await startWorkers();
+    const data = new Float32Array(4 * 2 ** 16).map((_, i) => i % 1009);
+    const u = { data, shape: [4, 2 ** 16], attachScales: undefined };
+    const thin = open(writeGrid(inScratch('wide.h5'), {}, { u }))
+      .dataset('u')
+      .slice(':, ::5000');
+    const runs = concat(
+      countUp(20).map((i) => thin.rescale({ scale: i + 2 })),
+      'run',
+    );
+    for (const view of [runs.mean('run'), runs.std('run')]) {
+      const jobBytes = 10 * 4 * 14 * 4;
+      assertSame(await readOnWorkers(view, { connection, jobBytes }), view.readSync());
     }
   });
 
   it('has nothing to queue for a reduction over no values', async () => {
     const none = speed.isel({ time: slice(0, 0) }).sum('time');
-    assert.deepEqual([...(await readOnWorkers(none, { connection })).values], Array(42).fill(0));
+    assert.deepEqual([...(await readOnWorkers(none, small())).values], Array(42).fill(0));
   });
 
   it('makes each job whole files, or a range of whole chunks in one file', async () => {
@@ -132,6 +148,8 @@ describeRedis('readOnWorkers', () => {
     };
     try {
       const fileBytes = 8 * 6 * 7 * 2;
+      const [whole] = await jobsFor(undefined, 1);
+      assert.equal(whole.files.length, 5, 'by default, few values a result are not cut further');
       const grouped = await jobsFor(2.5 * fileBytes, 3);
       assert.deepEqual(
         grouped.map(({ files }) => files.map(({ filename }) => filename)),
@@ -152,18 +170,18 @@ describeRedis('readOnWorkers', () => {
 
   it('does a run of more jobs than it queues at once', async () => {
     await startWorkers({ concurrency: 8 });
-    const scales = { t: countUp(1100) };
+    const scales = { t: countUp(300) };
     const filename = writeGrid(inScratch('long.h5'), scales, {
       a: { data: scales.t, chunks: [1] },
     });
     const sum = await readOnWorkers(open(filename).dataset('a').sum(), { connection, jobBytes: 8 });
-    assert.equal(sum.item(), (1100 * 1099) / 2);
+    assert.equal(sum.item(), (300 * 299) / 2);
   });
 
   it('reports progress that only rises, and ends at 1', async () => {
     await startWorkers();
     const reports = [];
-    await readOnWorkers(speed.mean('time'), { connection, onProgress: (p) => reports.push(p) });
+    await readOnWorkers(speed.mean('time'), { ...small(), onProgress: (p) => reports.push(p) });
     const total = 2 * 5 * 8 * 6 * 7;
     assert.deepEqual(reports.at(-1), { done: total, total, fraction: 1 });
     const done = reports.map((report) => report.done);
@@ -175,7 +193,7 @@ describeRedis('readOnWorkers', () => {
 
   it('leaves no key of its own after a run, and none at all once the workers close', async () => {
     await startWorkers();
-    await readOnWorkers(speed.mean('time'), { connection });
+    await readOnWorkers(speed.mean('time'), small());
     const idleWorkers = ['meta', 'stalled-check', 'events', 'marker'];
     const others = (await redis.keys()).filter((key) => !idleWorkers.includes(key.split(':')[2]));
     assert.deepEqual(others, []);
