@@ -5,10 +5,10 @@ import type { Queue } from 'bullmq';
 import { H5LensError } from '../errors';
 import { leavesOf } from '../plan/expr';
 import { writePlan } from '../plan/format';
-import { fromBytes } from '../values/dtype';
 import { redisError } from './connection';
 import { type JobData, type Mailbox, PROTOCOL, type Report } from './mailbox';
-import { intake, type Piece, stateLength } from './split';
+import { stateBytes } from './partial';
+import { intake, type Piece } from './split';
 
 const POLL_MS = 25;
 const BACKOFF_MS = 250;
@@ -20,7 +20,7 @@ interface Sent {
   readonly piece: Piece;
   readonly values: number;
   fraction: number;
-  state?: Float64Array;
+  state?: Uint8Array;
 }
 
 function failureOf({ expr }: Piece, error: Report['error']): H5LensError {
@@ -93,7 +93,7 @@ export class Dispatch {
       const opts = { jobId, ...retries, removeOnComplete: true, removeOnFail: true };
       jobs.push({ name: expr.statistic, data, opts });
       this.sent.set(jobId, { piece, values: intake(expr), fraction: 0 });
-      this.stateBytes += 8 * stateLength(expr);
+      this.stateBytes += stateBytes(expr);
     }
     if (jobs.length > 0) await remote(this.queue.addBulk(jobs));
   }
@@ -116,13 +116,13 @@ export class Dispatch {
       job.fraction = ended ? 1 : Math.max(job.fraction, fraction);
       if (!ended) continue;
       if (state === undefined) throw failureOf(job.piece, error);
-      job.state = fromBytes('float64', Buffer.from(state, 'base64')) as Float64Array;
+      job.state = Buffer.from(state, 'base64');
     }
     for (const [id, { piece, values, state }] of this.sent) {
       if (!state) break;
       piece.merge(state);
       this.merged += values;
-      this.stateBytes -= 8 * stateLength(piece.expr);
+      this.stateBytes -= stateBytes(piece.expr);
       this.sent.delete(id);
     }
     const ended = news.filter((report) => report.ended).map(({ job }) => job);

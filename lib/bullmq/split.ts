@@ -1,32 +1,14 @@
 /** Cuts the reductions of an expression into pieces, and puts their partial results together. */
-import { addon } from '../addon';
-import { H5LensError } from '../errors';
-import {
-  concat,
-  type Expr,
-  map,
-  memory,
-  type Reduce,
-  type Statistic,
-  type Stored,
-} from '../plan/expr';
+import { concat, type Expr, map, type Reduce, type Stored } from '../plan/expr';
 import { cellAround, grainOf } from '../plan/grain';
 import { type Range, range } from '../plan/positions';
 import { select } from '../plan/select';
 import { countOf, type Shape } from '../values/dtype';
+import { Total } from './partial';
 
 /** Partial results cross Redis, so a piece has few results unless one chunk has more. */
 const USUAL_RESULTS = 2 ** 18;
 export const MOST_RESULTS = 2 ** 21;
-
-/** The doubles that a partial result has for each result, as in native/engine/accumulator.h. */
-export function planesOf(statistic: Statistic): number {
-  return statistic === 'std' ? 4 : 3;
-}
-
-export function stateLength({ shape, statistic }: Reduce): number {
-  return countOf(shape) * planesOf(statistic);
-}
 
 /** The sum of `size` over the stored values that an expression takes in. */
 export function intake(expr: Expr, size: (leaf: Stored) => number = () => 1): number {
@@ -128,7 +110,7 @@ function* combinations(axes: readonly Range[][], outer: Range[] = []): Generator
 export interface Piece {
   readonly expr: Reduce;
   /** Takes its partial result. Pieces must be merged in their order, which fixes the bits. */
-  merge(state: Float64Array): void;
+  merge(state: Uint8Array): void;
 }
 
 /** One reduction, cut along its kept axes into tiles, and each tile into pieces along the others. */
@@ -152,17 +134,11 @@ export class Split {
     );
     for (const tile of combinations(kept)) {
       const shape = tile.map(({ count }) => count);
-      let total: Float64Array | undefined;
+      const total = new Total({ ...node, shape });
       let left = countOf(reduced.map(({ length }) => length));
-      const merge = (state: Float64Array): void => {
-        if (state.length !== stateLength({ ...node, shape })) {
-          throw new H5LensError('ERR_CORRUPT', 'A worker gave a partial result of the wrong size.');
-        }
-        if (total) addon().mergeStates(node.statistic, total, state);
-        total ??= state;
-        if (--left > 0) return;
-        addon().mergeStates(node.statistic, total);
-        this.tiles.push(memory('float64', shape, total.slice(0, countOf(shape))));
+      const merge = (state: Uint8Array): void => {
+        total.merge(state);
+        if (--left === 0) this.tiles.push(total.finish());
       };
       for (const part of combinations(reduced)) {
         const queues = [[...tile], [...part]];

@@ -16,7 +16,8 @@ import {
   type QueueOptions,
 } from './connection';
 import { type JobData, Mailbox, PROTOCOL } from './mailbox';
-import { MOST_RESULTS, planesOf } from './split';
+import { partialOf } from './partial';
+import { MOST_RESULTS } from './split';
 
 /** The options of {@link startWorker}. */
 export interface WorkerOptions extends QueueOptions {
@@ -62,9 +63,7 @@ async function partialResult(
   if (expr.op !== 'reduce' || countOf(expr.shape) > MOST_RESULTS) {
     throw invalid(`a reduction to at most ${MOST_RESULTS} values`, 'a job', expr.shape);
   }
-  const shape = [planesOf(expr.statistic), ...expr.shape];
-  const operation = evaluation([{ ...expr, partial: true, dtype: 'float64', shape }]);
-  const [state] = await runAsync(operation, options);
+  const [state] = await runAsync(evaluation([partialOf(expr)]), options);
   return toBase64(state as NumericValues);
 }
 

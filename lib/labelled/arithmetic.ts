@@ -3,7 +3,7 @@ import { explain, H5LensError, show } from '../errors';
 import { magnitude, map, reduce, type Statistic } from '../plan/expr';
 import { isTimeUnits } from '../time';
 import { type Conversion, hasOffset, unitConversion } from '../units';
-import { countOf, type DType, isFloat, isNumeric, sizeOf } from '../values/dtype';
+import { countOf, type DType, isFloat, isNumeric } from '../values/dtype';
 import { calendarOf, NUMBER_NAMES, withoutAttrs, withUnitsAttr } from './attrs';
 import { axisOf, type Labelled, type Variable } from './labelled';
 
@@ -116,9 +116,9 @@ export function magnitudeOf(
 function reducedDtype(dtype: DType, statistic: Statistic, empty: boolean): DType {
   if (statistic === 'count') return 'float64';
   if (isFloat(dtype)) return dtype;
-  // An extreme is one of the values, if there are any, and float64 carries 32 bits exactly.
+  // An extreme is one of the values, if there are any.
   const extreme = (statistic === 'min' || statistic === 'max') && !empty;
-  return extreme && isNumeric(dtype) && sizeOf(dtype) <= 4 ? dtype : 'float64';
+  return extreme ? dtype : 'float64';
 }
 
 export function reduceOver(

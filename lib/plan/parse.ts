@@ -163,7 +163,7 @@ function readExpr(field: Field, origins: readonly Origin[]): Expr {
       const dtype = field.get('dtype').oneOf(NUMERIC_DTYPES);
       const statistic = field.get('statistic').oneOf(STATISTICS);
       const some = input.shape.every((length, axis) => length > 0 || !reduced[axis]);
-      const extreme = /^m(in|ax)$/.test(statistic) && dtype === input.dtype && sizeOf(dtype) <= 4;
+      const extreme = /^m(in|ax)$/.test(statistic) && dtype === input.dtype;
       field.get('dtype').require(isFloat(dtype) || (extreme && some), 'a float type');
       return reduce(input, dtype, statistic, reduced);
     }

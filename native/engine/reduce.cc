@@ -4,63 +4,10 @@
 #include <mutex>
 
 #include "engine/kernels.h"
+#include "engine/runs.h"
 
 namespace h5lens::engine {
 namespace {
-
-// Walks a dense tile in runs: stretches that go to one result, or to consecutive results.
-class Runs {
- public:
-  Runs(const Shape& shape, const std::vector<bool>& reduced) {
-    int64_t stride = 1;
-    for (size_t axis = shape.size(); axis-- > 0;) {
-      if (shape[axis] == 1) continue;
-      if (!levels_.empty() && (levels_.back().stride == 0) == reduced[axis]) {
-        levels_.back().length *= shape[axis];
-      } else {
-        levels_.push_back({shape[axis], reduced[axis] ? 0 : stride, 0});
-      }
-      if (!reduced[axis]) stride *= shape[axis];
-    }
-    if (levels_.empty()) levels_.push_back({1, 0, 0});
-  }
-
-  // Takes the next `count` values of the tile.
-  void feed(const double* values, int64_t count, Accumulator& into) {
-    while (count > 0) {
-      const Level& inner = levels_[0];
-      const int64_t length = std::min(count, inner.length - inner.at);
-      if (inner.stride == 0) {
-        into.addAll(result_, values, length);
-      } else {
-        into.addEach(result_, values, length);
-      }
-      values += length;
-      count -= length;
-      advance(length);
-    }
-  }
-
- private:
-  // Neighbouring axes that are all reduced (stride 0) or all kept; the innermost first.
-  struct Level {
-    int64_t length, stride, at;
-  };
-
-  void advance(int64_t by) {
-    for (Level& level : levels_) {
-      level.at += by;
-      result_ += by * level.stride;
-      if (level.at < level.length) return;
-      level.at = 0;
-      result_ -= level.length * level.stride;
-      by = 1;
-    }
-  }
-
-  std::vector<Level> levels_;
-  int64_t result_ = 0;
-};
 
 // Merges the states of numbered segments in the order of their numbers, however they arrive.
 class OrderedMerge {
@@ -258,6 +205,13 @@ NodePtr makeReduce(NodePtr input, DType dtype, Statistic statistic, std::vector<
     if (reduced[axis]) continue;
     kept.push_back(axis);
     shape.push_back(input->shape[axis]);
+  }
+  if (!isFloat(dtype) && sizeOf(dtype) == 8) {
+    require(!partial && dtype == input->dtype &&
+                (statistic == Statistic::Min || statistic == Statistic::Max),
+            "only an extreme can be a 64-bit integer");
+    return makeExactExtreme(std::move(input), statistic == Statistic::Min, std::move(reduced),
+                            std::move(kept), std::move(shape));
   }
   return std::make_unique<Reduce>(std::move(input), dtype, statistic, std::move(reduced), partial,
                                   std::move(kept), std::move(shape));

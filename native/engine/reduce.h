@@ -10,4 +10,8 @@ namespace h5lens::engine {
 NodePtr makeReduce(NodePtr input, DType dtype, Statistic statistic, std::vector<bool> reduced,
                    bool partial);
 
+// The min or max of 64-bit integers, which doubles would round. `kept` lists the other axes.
+NodePtr makeExactExtreme(NodePtr input, bool lowest, std::vector<bool> reduced,
+                         std::vector<size_t> kept, Shape shape);
+
 }  // namespace h5lens::engine

@@ -110,6 +110,16 @@ describeRedis('readOnWorkers', () => {
     }
   });
 
+  it('gives the extremes of 64-bit integers exactly', async () => {
+    await startWorkers();
+    const data = new BigInt64Array(300).map((_, i) => 2n ** 62n + BigInt((i * 7) % 300));
+    const scales = { t: countUp(150), x: [0, 1] };
+    const ids = open(writeGrid(inScratch('ids.h5'), scales, { ids: { data } })).dataset('ids');
+    assert.equal((await readOnWorkers(ids.max(), small())).item(), 2n ** 62n + 299n);
+    const least = await readOnWorkers(ids.min('t'), small());
+    assert.deepEqual(least.toArray(), [2n ** 62n, 2n ** 62n + 1n]);
+  });
+
   it('does a job of many files and many tiles', async () => {
     await startWorkers();
     const data = new Float32Array(4 * 2 ** 16).map((_, i) => i % 1009);

@@ -43,7 +43,7 @@ describe('reductions', () => {
   beforeEach(() => (file = open(inScratch('main.h5'), 'w')));
 
   function checkAgainstLoops(random, shape) {
-    const dtype = random.pick(['float64', 'float32', 'int16', 'uint8', 'int32']);
+    const dtype = random.pick(['float64', 'float32', 'int16', 'uint8', 'int32', 'int64', 'uint64']);
     const gaps = dtype.startsWith('float') ? random.pick([0, 0.2, 0.95]) : 0;
     const size = shape.reduce((a, b) => a * b, 1);
     const data = random.list(size, () => (random.chance(gaps) ? NaN : random.int(0, 200)));
@@ -176,8 +176,21 @@ describe('reductions', () => {
     const wide = Array(4).fill('float64');
     assert.deepEqual(dtypesOf('float32'), [...Array(5).fill('float32'), 'float64']);
     assert.deepEqual(dtypesOf('uint32'), ['uint32', 'uint32', ...wide]);
-    assert.deepEqual(dtypesOf('int64'), ['float64', 'float64', ...wide]);
+    assert.deepEqual(dtypesOf('int64'), ['int64', 'int64', ...wide]);
     assert.equal(item(stored([true, false, true]).sum()), 2);
+  });
+
+  it('give the extremes of 64-bit integers exactly', () => {
+    for (const [Type, base] of [
+      [BigInt64Array, -(2n ** 63n)],
+      [BigUint64Array, 2n ** 64n - 200_000n],
+    ]) {
+      const data = new Type(200_000).map((_, i) => base + BigInt((i * 7) % 200_000));
+      const dataset = stored(data, { shape: [100_000, 2] });
+      assert.deepEqual([item(dataset.min()), item(dataset.max())], [base, base + 199_999n]);
+      assert.deepEqual(dataset.min('dim_0').readSync().values, Type.of(base, base + 1n));
+      assert.equal(item(dataset.max('dim_1').slice(':3').min()), base + 7n);
+    }
   });
 
   it('carry units: those of a difference for std and sum, and none for count', () => {
