@@ -2,7 +2,7 @@
 import type { Frame } from './frame';
 import { TICK_LENGTH, verticalLabels, verticalTicks, widest } from './frame';
 import { spell } from './labels';
-import { d3Colors } from './libraries';
+import { d3 } from './libraries';
 import type { ColorMap, PlotOptions } from './options';
 import { type Extent, type Measure, Scale, widened } from './scale';
 import { element, INK, point } from './svg';
@@ -14,12 +14,12 @@ const BAR_WIDTH = 13;
 const TIP = 10;
 
 const MAPS: Record<ColorMap, (fraction: number) => string> = {
-  viridis: (t) => d3Colors().interpolateViridis(t),
-  cividis: (t) => d3Colors().interpolateCividis(t),
-  magma: (t) => d3Colors().interpolateMagma(t),
-  blues: (t) => d3Colors().interpolateBlues(t),
-  greys: (t) => d3Colors().interpolateGreys(t),
-  'blue-red': (t) => d3Colors().interpolateRdBu(1 - t),
+  viridis: (t) => d3().interpolateViridis(t),
+  cividis: (t) => d3().interpolateCividis(t),
+  magma: (t) => d3().interpolateMagma(t),
+  blues: (t) => d3().interpolateBlues(t),
+  greys: (t) => d3().interpolateGreys(t),
+  'blue-red': (t) => d3().interpolateRdBu(1 - t),
 };
 
 /** What shows through a gap. It must not be a colour of the map. */

@@ -1,13 +1,11 @@
 /** The libraries behind plots. Each loads on first use, so that a program without plots pays nothing. */
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type * as Resvg from '@resvg/resvg-js';
-import type * as Scale from 'd3-scale';
-import type * as Chromatic from 'd3-scale-chromatic';
 import type * as Png from 'pngjs';
 import { H5LensError } from '../errors';
+import type * as D3 from './d3';
 
-export const d3Scale = (): typeof Scale => require('d3-scale') as typeof Scale;
-export const d3Colors = (): typeof Chromatic => require('d3-scale-chromatic') as typeof Chromatic;
+export const d3 = (): typeof D3 => require('./d3') as typeof D3;
 export const pngjs = (): typeof Png => require('pngjs') as typeof Png;
 
 export function resvg(): typeof Resvg {

@@ -5,7 +5,7 @@ import { lineAxis, numbersOf } from './axes';
 import type { Figure } from './figure';
 import { Frame } from './frame';
 import { headingOf, spell } from './labels';
-import { d3Colors } from './libraries';
+import { d3 } from './libraries';
 import type { PlotOptions } from './options';
 import { type Extent, measureOf, padded, Scale, widened } from './scale';
 import { element, fitted, pixels, point, text, textWidth } from './svg';
@@ -19,7 +19,7 @@ const LEGEND_ROW = 18;
 const SWATCH = 22;
 
 function colorOf(index: number): string {
-  const colors = d3Colors().schemeCategory10;
+  const colors = d3().schemeCategory10;
   return colors[index % colors.length];
 }
 

@@ -3,7 +3,7 @@ import { timeAxisOf } from '../print/elements';
 import type { Variable } from '../labelled/labelled';
 import type { TimeAxis } from '../time';
 import type { Label } from './labels';
-import { d3Scale } from './libraries';
+import { d3 } from './libraries';
 import { fitted, superscript, TICK_SIZE } from './svg';
 import { timeTicks } from './time-ticks';
 
@@ -73,7 +73,7 @@ function numberTicks([low, high]: Extent, count: number): Tick[] {
   // A narrow range of large numbers needs all their digits, so a power of ten would only add to them.
   const exponent = size >= 1 && size < 1e15 && high - low < size / 1000 ? 0 : exponentOf(size);
   const factor = 10 ** exponent;
-  const scale = d3Scale().scaleLinear([low / factor, high / factor], [0, 1]);
+  const scale = d3().scaleLinear([low / factor, high / factor], [0, 1]);
   const format = scale.tickFormat(count, 'f');
   return scale.ticks(count).map((tick) => ({
     value: tick * factor,
@@ -82,7 +82,7 @@ function numberTicks([low, high]: Extent, count: number): Tick[] {
 }
 
 function positionTicks([low, high]: Extent, count: number, names?: readonly string[]): Tick[] {
-  const whole = d3Scale()
+  const whole = d3()
     .scaleLinear([low, high], [0, 1])
     .ticks(Math.min(count, high - low))
     .filter((tick) => Number.isInteger(tick) && tick >= 0 && tick < (names?.length ?? Infinity));

@@ -6,6 +6,7 @@ const { addonPath, compile } = require('../addon/compile');
 const { demand, explain, unmet } = require('../addon/requirements');
 const { settings } = require('../addon/settings');
 const { filesUnder, root, run, runPackage, say, which } = require('../shell');
+const { bundleD3 } = require('./d3');
 
 const at = (...names) => path.resolve(root, ...names);
 
@@ -76,12 +77,18 @@ function addon(sanitizer) {
 }
 
 function typescript() {
-  const files = [...filesUnder('lib'), 'tsconfig.json', 'package-lock.json'];
+  const files = [
+    ...filesUnder('lib'),
+    'tsconfig.json',
+    'package-lock.json',
+    'scripts/checkout/d3.js',
+  ];
   unlessCurrent(at('dist/errors.js'), files, [], () => {
     say('compiling TypeScript');
     // tsc leaves the output of a deleted source behind.
     fs.rmSync(at('dist'), { recursive: true, force: true });
     runPackage('typescript', [], { bin: 'tsc' });
+    bundleD3();
   });
 }
 

@@ -91,7 +91,7 @@ describe('a figure', () => {
     const { stdout } = node([
       '-e',
       `const array = require('h5lens').DataArray.from([1, 2]);
-      const loaded = () => /node_modules.(d3-|pngjs|@resvg)/.test(Object.keys(require.cache));
+      const loaded = () => /plot.d3|pngjs|@resvg/.test(Object.keys(require.cache));
       require('node:util').inspect(array);
       array.toHTML();
       const before = loaded();
