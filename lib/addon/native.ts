@@ -102,7 +102,9 @@ export interface WriteJob {
 export type JobSpec = ReadJob | WriteJob | { op: 'settle'; file: FileHandle };
 export type Order = 'ascending' | 'descending' | 'unsorted';
 /** Three numbers a label: its nearest double, the rest of a 64-bit integer, and its slack. */
-export type FlatLabels = readonly number[];
+export type FlatLabels = Float64Array;
+/** A coordinate: its values, or where to get those that a search needs. */
+export type Searched = NumericValues | Expr;
 
 /** Values; or a count, for the positions below it. */
 export type Series = NumericValues | number;
@@ -180,15 +182,15 @@ export interface Addon {
   progress(job: JobHandle): [done: number, total: number];
   outcome(job: JobHandle): Column[];
 
-  orderOf(coordinate: Expr): Order;
+  orderOf(coordinate: Searched): Order;
   findLabels(
-    coordinate: Expr,
+    coordinate: Searched,
     order: Order,
     labels: FlatLabels,
     method: 'exact' | 'nearest' | 'pad' | 'backfill',
     tolerance: number,
   ): { positions: number[]; neighbours?: number[] }[];
-  findRange(coordinate: Expr, order: Order, ends: FlatLabels, includeHigh: boolean): Positions;
+  findRange(coordinate: Searched, order: Order, ends: FlatLabels, includeHigh: boolean): Positions;
   /** The index of the first value that does not fit, or -1. */
   encode(from: NumericValues, to: NumericValues, encoding: Encoding): number;
   compare(

@@ -1,9 +1,8 @@
 /** The rules of `sel`. Labels become positions here, and the addon does the searching. */
 import { addon } from '../addon';
-import type { Order } from '../addon/native';
+import type { FlatLabels, Order, Searched } from '../addon/native';
 import { checkOptions, H5LensError, invalid, isRecord, show } from '../errors';
 import { load } from '../plan/evaluate';
-import type { Expr } from '../plan/expr';
 import { searchable } from '../plan/held';
 import { compose, lengthOf, listOf, type Pick, type Positions, range } from '../plan/positions';
 import { select } from '../plan/select';
@@ -33,6 +32,19 @@ const METHODS = ['nearest', 'pad', 'backfill'];
 const OPEN_LOW: Point = [-Infinity, 0, 0];
 const OPEN_HIGH: Point = [Infinity, 0, 0];
 
+/** For one label and for two. Handing the addon a new typed array costs more than its search. */
+const SCRATCH = [0, 3, 6].map((length) => new Float64Array(length));
+
+function flatten(points: readonly Point[]): FlatLabels {
+  const flat = SCRATCH[points.length] ?? new Float64Array(3 * points.length);
+  points.forEach(([rounded, rest, slack], i) => {
+    flat[3 * i] = rounded;
+    flat[3 * i + 1] = rest;
+    flat[3 * i + 2] = slack;
+  });
+  return flat;
+}
+
 function showAt({ expr, units = '', attrs }: Variable, position: number): string {
   const value = load(select(expr, [position])).values[0] as number | bigint;
   try {
@@ -44,7 +56,7 @@ function showAt({ expr, units = '', attrs }: Variable, position: number): string
 }
 
 class Lookup {
-  private readonly values: Expr;
+  private readonly values: Searched;
   private readonly order: Order;
 
   constructor(
@@ -52,7 +64,7 @@ class Lookup {
     private readonly where: string,
     private readonly options: SelOptions,
   ) {
-    ({ expr: this.values, order: this.order } = searchable(coord.expr));
+    ({ values: this.values, order: this.order } = searchable(coord.expr));
   }
 
   between({ start, stop, step }: Slice<unknown>): Positions {
@@ -98,7 +110,7 @@ class Lookup {
   }
 
   private span(low: Located, high: Located): Positions {
-    const ends = [...low.start, ...(high.end ?? high.start)];
+    const ends = flatten([low.start, high.end ?? high.start]);
     const found = addon().findRange(this.values, this.order, ends, !high.end);
     return 'count' in found ? range(found.start, found.count, found.step) : [...found];
   }
@@ -110,7 +122,7 @@ class Lookup {
     // The addon pads by value; the label before, on a falling coordinate, is the higher one.
     const mirrored = method === 'pad' ? 'backfill' : method === 'backfill' ? 'pad' : method;
     const used = (this.order === 'descending' ? mirrored : method) ?? 'exact';
-    const flat = labels.flatMap(({ start }) => start);
+    const flat = flatten(labels.map(({ start }) => start));
     return addon().findLabels(this.values, this.order, flat, used, limit);
   }
 

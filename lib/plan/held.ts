@@ -3,10 +3,10 @@
  * selections goes to the file for its data alone.
  */
 import { addon } from '../addon';
-import type { Order } from '../addon/native';
+import type { Order, Searched } from '../addon/native';
 import { isNumeric, type NumericValues } from '../values/dtype';
 import { load } from './evaluate';
-import { type Expr, leavesOf, type Memory } from './expr';
+import type { Expr } from './expr';
 import { compose, covers, isRange, type Pick, positionAt } from './positions';
 import { select, selectLast } from './select';
 
@@ -16,7 +16,7 @@ const LONGEST = 1 << 16;
 interface Known {
   readonly stamp: number;
   reads: number;
-  values?: Memory;
+  values?: NumericValues;
   order?: Order;
 }
 
@@ -24,12 +24,13 @@ const known = new WeakMap<Expr, Known>();
 
 /** Changes when the values may have. NaN where that cannot be told. */
 function stampOf(expr: Expr): number {
-  let stamp = 0;
-  for (const leaf of leavesOf(expr)) {
-    if (leaf.op === 'memory') stamp += leaf.shared ? NaN : 0;
-    else stamp += leaf.source.origin.handle ? addon().generation(leaf.source.origin.handle) : NaN;
+  if (expr.op === 'memory') return expr.shared ? NaN : 0;
+  if (expr.op === 'stored') {
+    const { handle } = expr.source.origin;
+    return handle ? addon().generation(handle) : NaN;
   }
-  return stamp;
+  if ('input' in expr) return stampOf(expr.input);
+  return expr.inputs.reduce((sum, input) => sum + stampOf(input), 0);
 }
 
 function knownOf(expr: Expr): Known {
@@ -70,18 +71,18 @@ export function recall(expr: Expr, mayBlock: boolean): NumericValues | undefined
   const found = knownOf(expr.input);
   if (mayBlock && found.reads++ === 1) {
     try {
-      found.values ??= load(expr.input);
+      found.values ??= load(expr.input).values as NumericValues;
     } catch {
       // A fault outside the run must not fail this read. One inside it will.
     }
   }
-  return found.values?.values.slice(run.start, run.start + run.count) as NumericValues | undefined;
+  return found.values?.slice(run.start, run.start + run.count);
 }
 
 /** The order of a coordinate, and the quickest form of it to search. */
-export function searchable(expr: Expr): { expr: Expr; order: Order } {
+export function searchable(expr: Expr): { values: Searched; order: Order } {
   const found = knownOf(expr);
-  if (isShort(expr)) found.values ??= load(expr);
-  const searched = found.values ?? expr;
-  return { expr: searched, order: (found.order ??= addon().orderOf(searched)) };
+  if (isShort(expr)) found.values ??= load(expr).values as NumericValues;
+  const values = found.values ?? expr;
+  return { values, order: (found.order ??= addon().orderOf(values)) };
 }

@@ -12,9 +12,14 @@ using engine::Order;
 using engine::Task;
 
 template <class Use>
-void withCoordinate(Napi::Value expr, Use use) {
+void withCoordinate(Napi::Value given, Use use) {
+  if (given.IsTypedArray()) {
+    const Numbers values = toNumbers(given);
+    Task task(1);
+    return use(*engine::makeMemory(values.dtype, {values.count}, values.data), task);
+  }
   PlanReader plan;
-  const engine::NodePtr node = plan.node(expr);
+  const engine::NodePtr node = plan.node(given);
   runNow(std::move(plan.claims), [&](Task& task) { use(*node, task); });
 }
 
@@ -23,9 +28,12 @@ Order toOrder(Napi::Value value) {
 }
 
 std::vector<engine::Label> toLabels(Napi::Value value) {
-  const std::vector<double> flat = toList(value, toNumber);
+  const Numbers numbers = toNumbers(value);
+  engine::require(numbers.dtype == DType::Float64, "labels are not doubles");
+  const auto* flat = reinterpret_cast<const double*>(numbers.data);
   std::vector<engine::Label> labels;
-  for (size_t i = 0; i + 2 < flat.size(); i += 3) {
+  labels.reserve(numbers.count / 3);
+  for (int64_t i = 0; i + 2 < numbers.count; i += 3) {
     labels.push_back({{flat[i], flat[i + 1]}, flat[i + 2]});
   }
   return labels;

@@ -8,8 +8,9 @@ namespace h5lens::engine {
 namespace {
 
 // Reading this many unwanted bytes costs about as much as one more system call.
-constexpr int64_t kGapBytes = 8 << 10;
+constexpr int64_t kGapBytes = 2 << 10;
 constexpr int64_t kLargestSpan = 1 << 20;
+constexpr int64_t kSmallChunk = 32 << 10;
 constexpr int64_t kLargestWholeChunk = 4 << 20;
 // A read that takes at least one part in this many of a chunk is a scan, not a peek.
 constexpr int64_t kScanShare = 8;
@@ -118,7 +119,7 @@ class Fetcher {
     if (exact) return place(to, size_, load);
 
     const bool plain = dataset_.filters().empty();
-    const bool peek = bytes > 4 * kGapBytes && wanted * kScanShare < present;
+    const bool peek = bytes > kSmallChunk && wanted * kScanShare < present;
     // A part of a large chunk can be read alone if it has no filter, or has never been written.
     if (bytes > kLargestWholeChunk ? plain || !dataset_.hasChunk(origin) : plain && peek) {
       return place(to, size_, [&](std::byte* out) { fromLibrary(piece, out); });

@@ -12,9 +12,10 @@ constexpr int64_t kSearchWindow = 1 << 9;
 class Ranked {
  public:
   Ranked(const Node& node, Order order, Task& task)
-      : node_(node), order_(order), task_(task), size_(node.shape[0]) {
+      : node_(node), order_(order), task_(task), size_(node.shape[0]), values_(node.values()) {
+    if (values_ != nullptr) count_ = size_;
     if (order != Order::Unsorted) return;
-    load(0, size_);
+    if (values_ == nullptr) load(0, size_);
     for (int64_t i = 0; i < size_; i++) {
       if (!valueAt(i).isNaN()) sorted_.push_back(i);
     }
@@ -65,6 +66,7 @@ class Ranked {
   void load(int64_t first, int64_t count) {
     window_ = Buffer(times(count, sizeOf(node_.dtype)));
     evaluate(node_, {Indexer(first, count)}, window_.data(), task_);
+    values_ = window_.data();
     first_ = first;
     count_ = count;
   }
@@ -74,13 +76,15 @@ class Ranked {
       const int64_t first = position - position % kSearchWindow;
       load(first, std::min(kSearchWindow, size_ - first));
     }
-    return exactAt(node_.dtype, window_.data(), position - first_);
+    return exactAt(node_.dtype, values_, position - first_);
   }
 
   const Node& node_;
   Order order_;
   Task& task_;
   int64_t size_;
+  // `count_` of them, from position `first_`.
+  const std::byte* values_;
   std::vector<int64_t> sorted_;
   Buffer window_;
   int64_t first_ = 0, count_ = 0;

@@ -37,6 +37,8 @@ class Node {
   virtual std::unique_ptr<Values> open(const Region& region, Task& task) const;
   // The values in the node's dtype. Untouched numbers pass through here exactly, 64-bit ones too.
   virtual void copy(const Region& region, std::byte* out, Task& task) const;
+  // All of its values, in C order, where they lie in memory.
+  virtual const std::byte* values() const { return nullptr; }
   // Whether `copy` is the default one, which works out the values strip by strip.
   virtual bool computes() const { return false; }
   // How many input values go into one of its own, on average.

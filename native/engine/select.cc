@@ -23,6 +23,8 @@ class Memory : public Node {
     task.advance(countOf(picked));
   }
 
+  const std::byte* values() const override { return values_; }
+
  private:
   const std::byte* values_;
   Shape block_;
