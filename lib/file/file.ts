@@ -8,7 +8,7 @@ import { runAsync } from '../addon/jobs';
 import { checkOptions, invalid } from '../errors';
 import { OWNER } from '../internal';
 import { checkAttached, checkText } from '../values/input';
-import { settled, startDeferred } from '../write/pending';
+import { beforeChange, settled } from '../write/pending';
 import { createPrivately, replaceFile } from '../write/replace';
 import { Group } from './group';
 import { OpenFile } from './open-file';
@@ -115,7 +115,7 @@ export class File extends Group {
   }
 
   #settled(): OpenFile {
-    startDeferred();
+    for (const file of this[OWNER].family()) beforeChange(file);
     return this[OWNER];
   }
 

@@ -92,8 +92,3 @@ export function beforeChange(file: Origin): void {
   if (deferred.size === 0) return;
   startWhere(({ target, sources }) => [target, ...sources].some((used) => same(used, file)));
 }
-
-/** Starts every write that waits. */
-export function startDeferred(): void {
-  startWhere(() => true);
-}

@@ -139,7 +139,13 @@ std::string Dataset::describeMeaning(const Attempt& check, const File& file) con
   return out.str();
 }
 
-void Dataset::resize(const File& file, const Shape& shape) const {
+void Dataset::resize(const File& file, const Shape& shape) {
+  Lock lock;
+  setExtent(file, shape);
+  failedGrowth_.erase(shape);
+}
+
+void Dataset::setExtent(const File& file, const Shape& shape) const {
   const Attempt check("resize", subject);
   file.change(check);
   if (shape.size() != chunks_.size())
@@ -151,8 +157,11 @@ void Dataset::resize(const File& file, const Shape& shape) const {
 void Dataset::retract(const File& file, const Shape& before, const Shape& after) {
   Lock lock;
   failedGrowth_[after] = before;
-  while (const auto last = failedGrowth_.extract(snapshot(file)->shape.value_or(Shape{}))) {
-    resize(file, last.mapped());
+  // Each is kept: an append that is being prepared may still start from the shape after it.
+  for (;;) {
+    const auto last = failedGrowth_.find(snapshot(file)->shape.value_or(Shape{}));
+    if (last == failedGrowth_.end() || last->second == last->first) return;
+    setExtent(file, last->second);
   }
 }
 

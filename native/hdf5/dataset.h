@@ -63,7 +63,7 @@ class Dataset {
   void storeChunk(const Shape& origin, const std::byte* bytes, size_t size) const;
   void writeNumbers(const Region& region, const std::byte* values) const;
   void writeTexts(const Region& region, const std::vector<const char*>& texts) const;
-  void resize(const File& file, const Shape& shape) const;
+  void resize(const File& file, const Shape& shape);
 
   // Takes back a growth whose values could not be written. If a later one lies beyond it, that
   // waits until the later one is taken back too.
@@ -80,6 +80,7 @@ class Dataset {
   herr_t transfer(const Attempt& check, const Region& region,
                   const std::function<herr_t(hid_t, hid_t)>& call) const;
 
+  void setExtent(const File& file, const Shape& shape) const;
   bool awaitsPlace() const;
   // Before a write of the region, which also puts `extra` bytes outside the dataset's own storage.
   void reserve(const Attempt& check, const Region& region, int64_t extra) const;
@@ -95,7 +96,7 @@ class Dataset {
   std::vector<std::byte> fill_;
   std::unique_ptr<VirtualSources> sources_;
   std::shared_ptr<const Snapshot> snapshot_;
-  // The shape before each failed growth that is still there, by the shape after it.
+  // The shape before each growth that has failed since the last write, by the shape after it.
   std::map<Shape, Shape> failedGrowth_;
 };
 

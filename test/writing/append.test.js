@@ -145,7 +145,7 @@ describe('append', () => {
   });
 
   it('takes back a whole run of appends that are aborted together', async () => {
-    const busy = file().createDataset('busy', { shape: [2 ** 26], compression: true });
+    const busy = file().createDataset('busy', { shape: [2 ** 34], compression: true });
     await u.append([1, 2], { time: 0 });
     const controller = new AbortController();
     const { signal } = controller;
@@ -155,6 +155,17 @@ describe('append', () => {
     const outcomes = await Promise.allSettled([first, ...queued]);
     assert.deepEqual(new Set(outcomes.map(({ reason }) => reason?.name)), new Set(['AbortError']));
     assert.deepEqual([valuesOf(u), valuesOf(time)], [[[1, 2]], [0]]);
+
+    // What was taken back must not take a later append of the same length with it.
+    const [stopBusy, stopLast] = [new AbortController(), new AbortController()];
+    const again = busy.write(1, {}, { signal: stopBusy.signal });
+    const kept = u.append([5, 6], { time: 1 });
+    const last = u.append([7, 8], { time: 2 }, { signal: stopLast.signal });
+    stopLast.abort();
+    await assert.rejects(last, { name: 'AbortError' });
+    stopBusy.abort();
+    await Promise.all([again.catch(() => undefined), kept]);
+    assert.deepEqual(valuesOf(time), [0, 1]);
   });
 });
 
