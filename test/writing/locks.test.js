@@ -66,4 +66,20 @@ describe('a file that is held', () => {
       await child.kill();
     }
   });
+
+  it('is free once its writer is killed, while a child of that writer still lives', async () => {
+    const orphan = ({ File }, filename) => {
+      globalThis.held = File.open(filename, 'r+');
+      const { pid } = require('node:child_process').spawn('sleep', ['300'], { stdio: 'ignore' });
+      require('node:fs').writeSync(1, `${pid}\n`);
+      process.kill(process.pid, 'SIGKILL');
+    };
+    const { lines } = await startChild(orphan, [made('orphan.h5')]).ended;
+    assert.match(lines[0], /^[1-9]\d*$/);
+    try {
+      assert.ok(withFile(at('orphan.h5'), 'r+', (file) => file.has('u')));
+    } finally {
+      process.kill(Number(lines[0]));
+    }
+  });
 });
