@@ -8,8 +8,9 @@ const steps = require('./steps');
 const RUNTIMES = {
   address: {
     library: 'libasan.so',
-    // Node frees little at exit, so leaks are measured by test/host instead.
-    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    // Node frees little at exit, so leaks are measured by test/host instead. Its own handler of
+    // SIGSEGV, for WebAssembly, would end the process without a report.
+    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1:handle_segv=2',
     UBSAN_OPTIONS: 'print_stacktrace=1',
   },
   thread: {
