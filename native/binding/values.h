@@ -86,8 +86,12 @@ Napi::Value fromColumn(Napi::Env env, const hdf5::Column& column);
 template <class T>
 Napi::Value wrap(Napi::Env env, std::shared_ptr<T> object) {
   using Holder = std::shared_ptr<T>;
-  return Napi::External<Holder>::New(env, new Holder(std::move(object)),
-                                     [](Napi::Env, Holder* holder) { delete holder; });
+  auto holder = std::make_unique<Holder>(std::move(object));
+  // This throws in a worker that is being terminated.
+  const auto value =
+      Napi::External<Holder>::New(env, holder.get(), [](Napi::Env, Holder* held) { delete held; });
+  static_cast<void>(holder.release());
+  return value;
 }
 
 template <class T>

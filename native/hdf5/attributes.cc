@@ -70,6 +70,8 @@ std::vector<std::string> listAttributes(const File& file, const std::string& pat
   check(H5Pget_attr_creation_order(creation, &order));
   const H5_index_t index = order & H5P_CRT_ORDER_TRACKED ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
   std::vector<std::string> names;
+  // A damaged attribute crashes libhdf5's iteration. A search decodes each too, and fails cleanly.
+  check(H5Aexists(object, "\x01"));
   check(H5Aiterate2(object, index, H5_ITER_INC, nullptr, noteName, &names));
   return names;
 }

@@ -1,5 +1,7 @@
 #include "hdf5/links.h"
 
+#include <algorithm>
+
 #include "hdf5/compat.h"
 #include "hdf5/scales.h"
 #include "hdf5/text.h"
@@ -58,10 +60,16 @@ std::vector<std::string> listLinks(const File& file, const std::string& path) {
   const Id group = file.openObject(check, path);
   unsigned order = 0;
   check(H5Pget_link_creation_order(check.own(H5Gget_create_plist(group)), &order));
-  const H5_index_t index = order & H5P_CRT_ORDER_TRACKED ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
+  std::vector<std::pair<int64_t, std::string>> links;
+  LinkVisitor note = [&](const char* name, const LinkInfo& link) {
+    links.emplace_back(order & H5P_CRT_ORDER_TRACKED ? link.corder : 0, name);
+  };
+  // Asked to sort, libhdf5 builds a table, and frees wild pointers in it if the group is damaged.
+  check(iterateLinks(group, H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, callLinkVisitor, &note));
+  std::sort(links.begin(), links.end());
   std::vector<std::string> names;
-  LinkVisitor note = [&](const char* name, const LinkInfo&) { names.push_back(toUtf8(name)); };
-  check(iterateLinks(group, index, H5_ITER_INC, nullptr, callLinkVisitor, &note));
+  names.reserve(links.size());
+  for (const auto& link : links) names.push_back(toUtf8(link.second));
   return names;
 }
 

@@ -72,11 +72,14 @@ void PathIndex::index(const std::string& storedGroup, bool recursive) {
   LinkVisitor note = [&](const char* name, const LinkInfo& link) {
     if (link.type == H5L_TYPE_HARD) paths_.emplace(addressOf(file_, link), prefix + name);
   };
-  if (recursive) {
-    visitLinks(group, H5_INDEX_NAME, H5_ITER_INC, callLinkVisitor, &note);
-  } else {
-    iterateLinks(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, callLinkVisitor, &note);
-  }
+  // Sorting crashes libhdf5 on a damaged group, so each pass is first tried without.
+  LinkVisitor ignore = [](const char*, const LinkInfo&) {};
+  const auto walk = [&](H5_iter_order_t order, LinkVisitor& visitor) {
+    return recursive
+               ? visitLinks(group, H5_INDEX_NAME, order, callLinkVisitor, &visitor)
+               : iterateLinks(group, H5_INDEX_NAME, order, nullptr, callLinkVisitor, &visitor);
+  };
+  walk(walk(H5_ITER_NATIVE, ignore) < 0 ? H5_ITER_NATIVE : H5_ITER_INC, note);
 }
 
 }  // namespace h5lens::hdf5

@@ -6,7 +6,7 @@ require('../../dist/extensions');
 const { failure, scratch } = require('../support/files');
 const { seeded } = require('../support/random');
 const { CONTENT, DATASETS } = require('./chunks');
-const { ramp, writeRamps } = require('./support');
+const { fixture, inChild, ramp, writeRamps } = require('./support');
 
 const CORRUPT = failure('ERR_CORRUPT');
 const named = (name) => DATASETS.find((dataset) => dataset.name === name);
@@ -120,6 +120,23 @@ describe('damaged files', () => {
       }
     });
   }
+
+  it('survives listing a large group or an attribute that is damaged', async () => {
+    const body = (filename) => {
+      const damaged = (text, offset) => {
+        const image = fs.readFileSync(filename);
+        image[image.indexOf(text) + offset] ^= 0x10;
+        return File.fromBuffer(image);
+      };
+      const expected = { code: /^ERR_(CORRUPT|UNSUPPORTED)$/ };
+      assert.throws(() => damaged('virtual_of_link', 0).keys(), expected);
+      // The version of an attribute's message lies eight bytes before its name.
+      const file = damaged('coordinates', -8);
+      assert.throws(() => file.dataset('scaled_by_storage').attrs.keys(), expected);
+    };
+    // glibc then fills new memory with junk, so that the use of a pointer in it crashes for sure.
+    await inChild(body, [fixture('external.h5')], { env: { MALLOC_PERTURB_: '165' } });
+  });
 
   it('gives ERR_CORRUPT for damaged metadata, and reads the rest of the file', () => {
     const writer = File.fromBuffer();
