@@ -67,7 +67,8 @@ export class StoredAttributes implements Attributes {
     file.requireWritable('set an attribute of', path);
     checkAttributeName(name, header.isScale);
     const dtype = this.#ofDataset ? header.info.type.dtype : undefined;
-    const encoded = encodeAttribute(name, value, subject, dtype);
+    const present = header.tolerate(() => header.attribute(name))?.dtype;
+    const encoded = encodeAttribute(name, value, subject, dtype, present);
     settleBefore(file, name);
     addon().writeAttribute(file.handle, path, name, encoded);
   }

@@ -1,10 +1,18 @@
 #include "hdf5/attributes.h"
 
+#include <cstring>
+
 #include "hdf5/space.h"
 #include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
 namespace {
+
+// An object that keeps the order of its attributes numbers them, and never uses a number again.
+constexpr H5O_msg_crt_idx_t kLastCreationIndex = 65534;
+constexpr auto kNoIndexLeft =
+    "HDF5 can create only 65,535 attributes on one object, and a change of type or shape counts "
+    "twice. Keep a value that changes often in a dataset.";
 
 std::string subjectOf(const File& file, const std::string& path, const std::string& name) {
   return "attribute " + name + " of " + file.subject(path);
@@ -48,7 +56,13 @@ struct Writer {
   void create(const std::string& name) const {
     const Id creation = check.own(H5Pcreate(H5P_ATTRIBUTE_CREATE));
     check(H5Pset_char_encoding(creation, H5T_CSET_UTF8));
-    Id attribute = check.own(H5Acreate2(object, name.c_str(), type, space, creation, H5P_DEFAULT));
+    Id attribute;
+    try {
+      attribute = check.own(H5Acreate2(object, name.c_str(), type, space, creation, H5P_DEFAULT));
+    } catch (const Error& error) {
+      if (std::strstr(error.what(), "creation index") == nullptr) throw;
+      throw check.error(Code::TooLarge, kNoIndexLeft);
+    }
     try {
       fill(attribute);
     } catch (...) {
@@ -111,7 +125,12 @@ void writeAttribute(const File& file, const std::string& path, const std::string
   // not renamed, since H5Arename damages the creation-order index before libhdf5 1.14.
   const std::string trial = name + ".h5lens-trial";
   writer.create(trial);
+  H5A_info_t made{};
+  const herr_t described = H5Aget_info_by_name(object, ".", trial.c_str(), &made, H5P_DEFAULT);
   check(H5Adelete(object, trial.c_str()));
+  if (described >= 0 && made.corder_valid && made.corder >= kLastCreationIndex) {
+    throw check.error(Code::TooLarge, kNoIndexLeft);
+  }
   check(H5Adelete(object, old->c_str()));
   writer.create(name);
 }
