@@ -36,12 +36,6 @@ inline haddr_t addressOf(hid_t, const LinkInfo& link) { return link.u.address; }
 inline haddr_t addressOf(hid_t, const ObjectInfo& info) { return info.addr; }
 #endif
 
-#if H5_VERSION_GE(2, 0, 0)
-using RawOffset = HDoff_t;
-#else
-using RawOffset = off_t;
-#endif
-
 inline herr_t readStoredChunk(hid_t dataset, const hsize_t* origin, uint32_t* skipped, void* out,
                               [[maybe_unused]] size_t size) {
 #if H5_VERSION_GE(2, 0, 0)

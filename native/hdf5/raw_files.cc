@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "hdf5/compat.h"
 #include "hdf5/space.h"
 #include "hdf5/text.h"
 
@@ -27,7 +26,7 @@ void requireRawFiles(const Attempt& check, hid_t dataset, size_t elementSize,
       fetchText(check, [&](char* out, size_t n) { return H5Pget_efile_prefix(access, out, n); });
   for (int i = 0, count = check(H5Pget_external_count(creation)); i < count && end > 0; i++) {
     char name[4096] = "";
-    RawOffset offset = 0;
+    off_t offset = 0;
     hsize_t size = 0;
     check(H5Pget_external(creation, i, sizeof name - 1, name, &offset, &size));
     if (begin < size) {
