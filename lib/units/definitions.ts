@@ -117,6 +117,7 @@ export const DEFINITIONS: readonly (readonly [spellings: string, definition: str
   ['roentgen', '2.58e-4 C/kg'],
   ['jansky Jy', '1e-26 W/m2/Hz'],
   ['lx', 'lux'],
+  ['mho mhos', 'S'],
 
   // A capital K that cannot be the kelvin
   ['KeV', 'keV'],

@@ -119,7 +119,8 @@ export function findUnit(symbol: string): Measure | undefined {
     findPrefixed(
       symbol,
       (rest, prefix) => (takesPrefix(rest, prefix) ? findExact(rest) : undefined),
-      findName,
+      // These symbols are spoken as words, and so follow a prefix's name: `micromol`, `kilocal`.
+      (rest) => (/^(?:mol|cal)s?$/.test(rest) ? findExact(rest.slice(0, 3)) : findName(rest)),
     ) ??
     findDefined(symbol) ??
     findPrefixed(

@@ -23,6 +23,14 @@ describe('unitConversion', () => {
     converts([...spellings, ...words].map((speed) => [speed, 'km/h', 3.6]));
   });
 
+  it('reads the spellings of oceanographers', () => {
+    converts([
+      ['micromol/kg', 'mol/kg', 1e-6],
+      ['millimols m-3', 'mol/m3', 1e-3],
+      ['mhos/m', 'S/m', 1],
+    ]);
+  });
+
   it('reads powers, roots and numeric factors', () => {
     converts([
       ['cubic feet', 'L', 28.316846592],
