@@ -47,6 +47,13 @@ describe('attrs.set', () => {
     }
   });
 
+  it('lets a number change more often than HDF5 can create an attribute', () => {
+    const { attrs } = file();
+    attrs.set('other', 1);
+    for (let i = 0; i <= 33_000; i++) attrs.set('level', i / 2);
+    assert.equal(attrs.get('level'), 16_500);
+  });
+
   it('takes any name, and none reaches a prototype', () => {
     const names = ['__proto__', 'constructor', 'toString', 'a/b', '.', ' ', '風', 'NAME'];
     const attrs = Object.fromEntries(names.map((name) => [name, [name, 'x']]));
