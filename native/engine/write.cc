@@ -122,7 +122,8 @@ class NumberWriter {
 void fillWithText(const hdf5::Dataset& dataset, const Region& region, const std::string& text,
                   Task& task) {
   const Shape shape = shapeOf(region);
-  const auto elements = static_cast<int64_t>(kLargestTile / (text.size() + sizeof text) + 1);
+  const size_t each = sizeof(std::string) + text.size();
+  const auto elements = static_cast<int64_t>(kLargestTile / each + 1);
   const Tiling tiling =
       tileByBlock(wholeOf(shape), growBlock(Shape(shape.size(), 1), shape, elements));
   for (int64_t i = 0, count = tiling.count(); i < count; i++) {
