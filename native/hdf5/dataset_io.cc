@@ -56,6 +56,7 @@ herr_t Dataset::transfer(const Attempt& check, const Region& region,
                          const std::function<herr_t(hid_t, hid_t)>& call) const {
   Id inFile = check.own(H5Dget_space(id_));
   Id inMemory = selectRegion(check, inFile, region);
+  const WholeLzfChunks checked(filters_);
   if (call(inMemory, inFile) >= 0) return 0;
   // Any further call would clear the error.
   const hid_t stack = H5Eget_current_stack();

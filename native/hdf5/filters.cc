@@ -57,15 +57,17 @@ size_t storeAsLiterals(const std::byte* in, size_t size, std::byte* out) {
   return written;
 }
 
+bool lzfChunksAreWhole = false;
+
 size_t runLzf(unsigned flags, size_t settings, const unsigned* setting, size_t size,
               size_t* capacity, void** buffer) {
   const auto* in = static_cast<const std::byte*>(*buffer);
   const bool reading = (flags & H5Z_FLAG_REVERSE) != 0;
   const size_t needed =
       reading ? decodeLzf(in, size, nullptr, UINT32_MAX).value_or(0) : size + size / 32 + 1;
-  if (needed == 0) return 0;
   // libhdf5 trusts a filter to return a whole chunk, whose size h5py records third.
   const size_t room = std::max<size_t>(needed, settings > 2 ? setting[2] : 0);
+  if (needed == 0 || (reading && lzfChunksAreWhole && needed < room)) return 0;
   auto* out = static_cast<std::byte*>(H5allocate_memory(room, true));
   if (out == nullptr) return 0;
   const size_t made = reading ? *decodeLzf(in, size, out, needed) : storeAsLiterals(in, size, out);
@@ -126,6 +128,15 @@ void registerBuiltInFilters() {
   static const H5Z_class2_t lzf{H5Z_CLASS_T_VERS, kLzf, 1, 1, "lzf", nullptr, nullptr, runLzf};
   H5Zregister(&lzf);
 }
+
+WholeLzfChunks::WholeLzfChunks(const std::vector<Filter>& pipeline) : before_(lzfChunksAreWhole) {
+  const auto first = std::find_if(pipeline.begin(), pipeline.end(), [](const Filter& filter) {
+    return filter.id != kShuffle && filter.id != kFletcher32;
+  });
+  lzfChunksAreWhole = first != pipeline.end() && first->id == kLzf;
+}
+
+WholeLzfChunks::~WholeLzfChunks() { lzfChunksAreWhole = before_; }
 
 std::vector<Filter> filtersOf(const Attempt& check, hid_t creation) {
   std::vector<Filter> filters;

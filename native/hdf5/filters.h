@@ -22,6 +22,18 @@ struct Filter {
 // Adds LZF, which h5py writes with no plugin.
 void registerBuiltInFilters();
 
+// libhdf5 does not check the size of a decoded chunk. While this lives, under the lock, LZF refuses
+// one that ends early, unless an earlier filter of the pipeline may have made it smaller.
+class WholeLzfChunks {
+ public:
+  explicit WholeLzfChunks(const std::vector<Filter>& pipeline);
+  WholeLzfChunks(const WholeLzfChunks&) = delete;
+  ~WholeLzfChunks();
+
+ private:
+  bool before_;
+};
+
 // The pipeline in the order of writing.
 std::vector<Filter> filtersOf(const Attempt& check, hid_t creation);
 

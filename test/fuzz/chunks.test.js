@@ -71,8 +71,8 @@ describe('chunk decoding under random input', function () {
         // A chunk of no bytes is one that was never written.
         if (stored.length === 0) continue;
         const [bytes, expected] = [attempt(dataset, stored, mask), dataset.decode(stored, mask)];
-        // libhdf5 lets a sound stream of the wrong size pass.
-        if (!dataset.fast && expected && expected.length !== CONTENT.length) continue;
+        // libhdf5 lets a sound stream pass that is too long.
+        if (!dataset.fast && expected?.length > CONTENT.length) continue;
         assert.deepEqual(
           bytes,
           expected?.length === CONTENT.length ? expected : undefined,

@@ -39,12 +39,14 @@ describe('damaged files', () => {
       });
     }
 
-    // libhdf5 neither checks this nor tells its filters what size to expect.
-    if (fast) {
-      it(`gives ERR_CORRUPT for a chunk of ${name} that decodes to another size`, () => {
-        for (const bytes of [CONTENT.subarray(8), Buffer.concat([CONTENT, Buffer.alloc(8)])]) {
-          assert.throws(() => dataset.read(dataset.encode(bytes, 0, seeded(1))), CORRUPT);
-        }
+    // libhdf5 neither checks these nor tells its own filters what size to expect.
+    const sizes = {
+      ...((fast || filters.includes('lzf')) && { less: CONTENT.subarray(8) }),
+      ...(fast && { more: Buffer.concat([CONTENT, Buffer.alloc(8)]) }),
+    };
+    for (const [amount, bytes] of Object.entries(sizes)) {
+      it(`gives ERR_CORRUPT for a chunk of ${name} that decodes to ${amount} than a chunk`, () => {
+        assert.throws(() => dataset.read(dataset.encode(bytes, 0, seeded(1))), CORRUPT);
       });
     }
   }

@@ -12,6 +12,7 @@ const VALUES = Array.from({ length: 50 * 70 }, (_, i) => (i * 7) % 1000);
 const BUILT_IN = [
   ...['gzip', 'gzip_0', 'shuffle', 'fletcher32', 'shuffle_gzip_fletcher32', 'backwards', 'szip'],
   ...['nbit', 'scaleoffset', 'scaleoffset_gzip', 'lzf', 'shuffle_lzf_fletcher32', 'skipped'],
+  'scaleoffset_lzf',
 ];
 const IN_DEBIAN = ['blosc', 'bzip2', 'lz4'];
 const LOSSLESS = [...IN_DEBIAN, 'bitshuffle', 'blosc2', 'zfp', 'zstd'];
@@ -43,6 +44,7 @@ describePython('the filters that h5py and hdf5plugin write', () => {
   it('need no plugin if libhdf5 has them, or if they are LZF', () => {
     for (const name of BUILT_IN) assert.deepEqual(bare[name], { values: VALUES }, name);
     assert.deepEqual(bare.lzf_text, { values: TEXT });
+    assert.deepEqual(bare.lzf_vlen, { values: TEXT });
     assert.deepEqual(bare.lzf_noise.values, bare.noise.values);
     assert.equal(bare.noise.values.length, 4096);
   });

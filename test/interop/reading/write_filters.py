@@ -20,6 +20,7 @@ FILTERS = {
     "scaleoffset": {"scaleoffset": 0},
     "scaleoffset_gzip": {"scaleoffset": 0, "compression": "gzip"},
     "lzf": {"compression": "lzf"},
+    "scaleoffset_lzf": {"scaleoffset": 0, "compression": "lzf"},
     "shuffle_lzf_fletcher32": {"shuffle": True, "compression": "lzf", "fletcher32": True},
     "bitshuffle": hdf5plugin.Bitshuffle(),
     "blosc": hdf5plugin.Blosc(),
@@ -61,6 +62,7 @@ with h5py.File(sys.argv[1], "w") as out:
     out["noise"] = noise
     for name in ("lzf", "zstd"):
         out.create_dataset(f"{name}_text", data=np.array([b"ab"] * 99 + [b"c"]), **FILTERS[name])
+    out.create_dataset("lzf_vlen", data=["ab"] * 99 + ["c"], dtype=h5py.string_dtype(), **FILTERS["lzf"])
     for name in ("lzf", "gzip", "fletcher32"):
         damaged = out.create_dataset(f"{name}_damaged", data=VALUES, chunks=CHUNKS, **FILTERS[name])
         chunk = damaged.id.read_direct_chunk((0, 0))[1]
