@@ -1,5 +1,6 @@
 import type { ConnectionOptions, Queue } from 'bullmq';
 import { H5LensError, invalid, isRecord } from '../errors';
+import { bullmq } from './library';
 
 /** Where a run and its workers meet. */
 export interface QueueOptions {
@@ -59,6 +60,12 @@ export function redisError(cause: unknown): H5LensError {
   const { message, code } = cause as NodeJS.ErrnoException;
   const reason = (message || String(code)).replace(/\.$/, '');
   return new H5LensError('ERR_IO', `Cannot use Redis: ${reason}.`, { cause });
+}
+
+export function openQueue(name: string, connection: ConnectionOptions): Queue {
+  const queue = new (bullmq().Queue)(name, { connection, skipMetasUpdate: true });
+  // The client reconnects by itself, and a command that cannot wait for that fails on its own.
+  return queue.on('error', () => undefined);
 }
 
 /** BullMQ would retry for ever, so a wrong address would hang. Later outages are left to it. */

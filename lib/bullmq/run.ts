@@ -1,4 +1,3 @@
-import { Queue } from 'bullmq';
 import { checkRunOptions, runAsync } from '../addon/jobs';
 import { checkOptions, H5LensError, invalid } from '../errors';
 import { PARTS, RESULT } from '../internal';
@@ -15,6 +14,7 @@ import {
   checkCount,
   checkQueueOptions,
   connected,
+  openQueue,
   QUEUE_OPTIONS,
   type QueueOptions,
 } from './connection';
@@ -80,9 +80,7 @@ async function compute(
     if (done < total) onProgress?.({ done, total, fraction: done / total });
   };
 
-  const queue = new Queue(name, { connection, skipMetasUpdate: true });
-  // The client reconnects by itself, and a command that cannot wait for that fails on its own.
-  queue.on('error', () => undefined);
+  const queue = openQueue(name, connection);
   let dispatch: Dispatch | undefined;
   try {
     await unlessAborted(connected(queue), signal);

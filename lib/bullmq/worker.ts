@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Job, Queue, UnrecoverableError, Worker } from 'bullmq';
+import type { Job, Queue, Worker } from 'bullmq';
 import { checkRunOptions, runAsync, type RunOptions } from '../addon/jobs';
 import { checkOptions, type ErrorCode, H5LensError, invalid, show } from '../errors';
 import { evaluation } from '../plan/evaluate';
@@ -12,9 +12,11 @@ import {
   checkCount,
   checkQueueOptions,
   connected,
+  openQueue,
   QUEUE_OPTIONS,
   type QueueOptions,
 } from './connection';
+import { bullmq } from './library';
 import { type JobData, Mailbox, PROTOCOL } from './mailbox';
 import { partialOf } from './partial';
 import { MOST_RESULTS } from './split';
@@ -102,7 +104,7 @@ async function work(
       'A worker follows no virtual source or external storage: join those files with concat().',
     );
     if (!(await mailbox.report(data.run, id, { error: { code, message } }))) return;
-    throw PASSING.includes(code) ? error : new UnrecoverableError(message);
+    throw PASSING.includes(code) ? error : new (bullmq().UnrecoverableError)(message);
   }
 }
 
@@ -136,14 +138,13 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
   if (typeof onError !== 'function') throw invalid('a function', 'onError', onError);
 
   // The mailbox has a connection of its own, which outlasts the worker's for the last sweep.
-  const queue = new Queue(name, { connection, skipMetasUpdate: true });
-  queue.on('error', () => undefined);
+  const queue = openQueue(name, connection);
   let mailbox: Mailbox;
   let worker: Worker<JobData>;
   try {
     await connected(queue);
     mailbox = await Mailbox.of(queue);
-    worker = new Worker<JobData>(name, (job) => work(job, mailbox, { roots, threads }), {
+    worker = new (bullmq().Worker)<JobData>(name, (job) => work(job, mailbox, { roots, threads }), {
       connection,
       concurrency,
       lockDuration: stalledAfter,

@@ -15,6 +15,14 @@ describe('require and import', () => {
     consumer().run(['node', 'both-ways.mjs']);
   });
 
+  it('name the package to install where BullMQ is absent', () => {
+    const script = `require('h5lens/bullmq')
+      .startWorker({ connection: { path: 'redis.sock' }, roots: [process.cwd()] })
+      .catch(({ code, message }) => console.log(code, message));`;
+    const { stdout } = consumer().run(['node', '-e', script]);
+    assert.match(stdout, /^ERR_UNSUPPORTED .*npm install bullmq ioredis/);
+  });
+
   for (const name of ['vector', 'magnitude', 'normalize', 'units', 'onto']) {
     it(`switch on ${name} with h5lens/extensions/${name}`, () => {
       const member = name === 'units' ? 'toUnits' : name;
