@@ -130,7 +130,9 @@ describe('errors', function () {
     target.close();
   });
 
-  it('names the remedy when the process runs out of descriptors, and works again after', async () => {
+  it('names the remedy when the process runs out of descriptors, and works again after', function () {
+    // UBSan needs descriptors of its own to check an object's type.
+    if (process.env.H5LENS_SANITIZER) this.skip();
     const script = `
       const { File } = require(${JSON.stringify(root)});
       const files = [];
