@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <mutex>
+#include <utility>
 
 namespace h5lens::engine {
 namespace {
@@ -21,6 +22,7 @@ struct Entry {
   std::weak_ptr<const hdf5::Snapshot> owner;
   size_t cost = 0;
   std::mutex decoding;
+  bool asked = false;
   Buffer buffer;
 };
 
@@ -67,13 +69,16 @@ struct Cache {
 }  // namespace
 
 std::shared_ptr<const Buffer> cachedChunk(const std::shared_ptr<const hdf5::Snapshot>& owner,
-                                          const Shape& origin, size_t size,
+                                          const Shape& origin, size_t size, Keep keep,
                                           const std::function<void(std::byte*)>& decode) {
   const auto entry = Cache::instance().obtain(owner, {owner.get(), origin}, size);
   const std::lock_guard guard(entry->decoding);
   if (entry->buffer.data() == nullptr) {
     Buffer buffer(size);
     decode(buffer.data());
+    if (!std::exchange(entry->asked, true) && keep == Keep::IfAskedAgain) {
+      return std::make_shared<const Buffer>(std::move(buffer));
+    }
     entry->buffer = std::move(buffer);
   }
   return {entry, &entry->buffer};

@@ -10,9 +10,13 @@
 
 namespace h5lens::engine {
 
-// Threads that ask for the same chunk at once share one call of `decode`.
+// Fresh memory for a chunk costs about as much as inflating it, so one that may never be wanted
+// again is best kept from its second use.
+enum class Keep { AtOnce, IfAskedAgain };
+
+// Threads that ask for the same kept chunk at once share one call of `decode`.
 std::shared_ptr<const Buffer> cachedChunk(const std::shared_ptr<const hdf5::Snapshot>& owner,
-                                          const Shape& origin, size_t size,
+                                          const Shape& origin, size_t size, Keep keep,
                                           const std::function<void(std::byte*)>& decode);
 
 // Drops the chunks of datasets that have been closed or changed.

@@ -130,7 +130,9 @@ class Fetcher {
       load(values.data());
       return copyElements({values.data(), chunk, within}, to, size_);
     }
-    copyElements({cachedChunk(snapshot_, origin, bytes, load)->data(), chunk, within}, to, size_);
+    const Keep keep = peek && bytes <= kLargestWholeChunk ? Keep::IfAskedAgain : Keep::AtOnce;
+    const auto values = cachedChunk(snapshot_, origin, bytes, keep, load);
+    copyElements({values->data(), chunk, within}, to, size_);
   }
 
   // Whether the piece runs from edge to edge, if with a stride. Its chunk is then not worth

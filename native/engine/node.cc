@@ -45,9 +45,14 @@ void pour(Values& values, int64_t offset, int64_t count, DType dtype, std::byte*
     task.checkpoint();
     const int64_t length = std::min(kStrip, count - done);
     std::byte* to = out + done * sizeOf(dtype);
-    double* doubles = dtype == DType::Float64 ? reinterpret_cast<double*>(to) : strip;
-    values.read(offset + done, length, doubles);
-    if (dtype != DType::Float64) narrow(doubles, dtype, to, length);
+    if (dtype == DType::Float64) {
+      values.read(offset + done, length, reinterpret_cast<double*>(to));
+      continue;
+    }
+    // The output is not in the cache, and can be on its way while the values are worked out.
+    for (size_t at = 0; at < length * sizeOf(dtype); at += 64) __builtin_prefetch(to + at, 1);
+    values.read(offset + done, length, strip);
+    narrow(strip, dtype, to, length);
   }
 }
 

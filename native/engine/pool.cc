@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "engine/sleeper.h"
+
 namespace h5lens::engine {
 namespace {
 
@@ -36,11 +38,6 @@ struct Loop {
   std::exception_ptr failure;
   int helpers = 0;
   std::condition_variable helpersGone;
-};
-
-struct Sleeper {
-  std::condition_variable signal;
-  bool woken = false;
 };
 
 }  // namespace
@@ -126,8 +123,7 @@ class Pool {
   bool wakeOne() {
     if (!sleepers_.empty()) {
       // The latest to sleep has the warmest cache and scratch memory.
-      sleepers_.back()->woken = true;
-      sleepers_.back()->signal.notify_one();
+      sleepers_.back()->wake();
       sleepers_.pop_back();
     } else if (threads_ < std::max(8, 2 * cores_)) {
       try {
@@ -171,7 +167,7 @@ class Pool {
       } else {
         Sleeper sleeper;
         sleepers_.push_back(&sleeper);
-        sleeper.signal.wait(guard, [&] { return sleeper.woken; });
+        sleeper.sleep(guard);
         waking_--;
       }
     }

@@ -1,6 +1,7 @@
 #include "engine/stored.h"
 
 #include "engine/fetch.h"
+#include "hdf5/spinning.h"
 
 namespace h5lens::engine {
 namespace {
@@ -18,6 +19,9 @@ class Stored : public Node {
         padding_(std::move(padding)) {}
 
   Parts split(size_t axis, const Indexer& positions) const override {
+    // Without chunks, no boundary is worth waking a second thread for.
+    const bool brief = positions.step() == 1 && positions.count() <= block_[axis];
+    if (brief && source_.chunks.empty()) return {Indexer(0, positions.count())};
     return splitByBlock(positions, block_[axis]);
   }
 
@@ -63,7 +67,7 @@ class Stored : public Node {
   Source source_;
   Shape block_;
   std::vector<std::byte> padding_;
-  mutable std::mutex mutex_;
+  mutable Spinning<std::mutex> mutex_;
   mutable Source::Opened opened_;
 };
 

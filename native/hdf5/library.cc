@@ -7,14 +7,15 @@
 #include <mutex>
 
 #include "hdf5/filters.h"
+#include "hdf5/spinning.h"
 #include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
 namespace {
 
 // Never destroyed: other threads may still want it while the process exits.
-std::recursive_mutex& mutex() {
-  static auto* instance = new std::recursive_mutex;
+Spinning<std::recursive_mutex>& mutex() {
+  static auto* instance = new Spinning<std::recursive_mutex>;
   return *instance;
 }
 
