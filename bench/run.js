@@ -89,7 +89,7 @@ const EXTRAS = {
     'the event loop during row 1',
     async () => {
       const { p99, small, slowestSmall, whole } = await responsiveness();
-      console.log(`  p99 delay ${ms(p99)}, with a timer of 1 ms; row 1 took ${ms(whole)}`);
+      console.log(`  p99 delay ${p99.toFixed(1)} ms, with a timer of 1 ms; row 1 took ${ms(whole)}`);
       console.log(
         `  a small read from another file took ${ms(small)}, at worst ${ms(slowestSmall)}`,
       );

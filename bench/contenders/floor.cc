@@ -33,7 +33,7 @@ void onThreads(int count, Work work) {
 
 void inflateAll(const hid_t* datasets, int threads) {
   std::atomic<size_t> next{0};
-  std::mutex lock;
+  std::mutex mutex;
   onThreads(threads, [&] {
     std::vector<char> stored(8 * kTile), plain(4 * kTile);
     libdeflate_decompressor* state = libdeflate_alloc_decompressor();
@@ -42,7 +42,9 @@ void inflateAll(const hid_t* datasets, int threads) {
       hsize_t size = 0;
       uint32_t mask = 0;
       {
-        const std::lock_guard guard(lock);
+        // A thread that slept here could be woken on the other's core.
+        while (!mutex.try_lock()) std::this_thread::yield();
+        const std::lock_guard guard(mutex, std::adopt_lock);
         require(H5Dget_chunk_storage_size(datasets[i % 3], origin, &size) >= 0);
         require(H5Dread_chunk(datasets[i % 3], H5P_DEFAULT, origin, &mask, stored.data()) >= 0);
       }

@@ -3,6 +3,7 @@
 // each line of input makes it do the work again and print the time.
 const fs = require('node:fs');
 const readline = require('node:readline');
+const { setTimeout: sleep } = require('node:timers/promises');
 
 const [work, path, resultPath] = process.argv.slice(2);
 const saved = `${resultPath}.h5`;
@@ -27,16 +28,26 @@ async function measureMemory(run) {
   return peak;
 }
 
+/**
+ * Python frees a result at once, untimed, so large ones are collected here too. Small garbage is left
+ * to be timed, since a forced collection also throws compiled code away.
+ */
+async function answer(figures) {
+  await sleep(0);
+  if (process.memoryUsage().arrayBuffers > 2 ** 25) globalThis.gc();
+  // V8 frees on other threads, which must not run into the next contender's turn.
+  await sleep(30);
+  console.log(JSON.stringify(figures));
+}
+
 async function serve(run) {
-  console.log(JSON.stringify({ peak: await measureMemory(run) }));
+  await answer({ peak: await measureMemory(run) });
   const lines = readline.createInterface({ input: process.stdin })[Symbol.asyncIterator]();
   while (!(await lines.next()).done) {
     fs.rmSync(saved, { force: true });
-    // Python frees the last result at once, and is not timed for that either.
-    globalThis.gc();
     const start = performance.now();
     await run();
-    console.log(JSON.stringify({ ms: performance.now() - start }));
+    await answer({ ms: performance.now() - start });
   }
 }
 
