@@ -10,7 +10,7 @@ import {
   type Values,
 } from '../values/dtype';
 import { columnValues } from '../values/nested';
-import { type Expr, leavesOf, type Memory, memory } from './expr';
+import { type Expr, leavesOf, type Memory, memory, replaceLeaves } from './expr';
 import { listOf, type Positions, range } from './positions';
 
 type Assemble = (columns: Column[]) => Value[];
@@ -77,6 +77,24 @@ export function evaluation(exprs: readonly Expr[]): Operation<Values[]> {
 export function load(expr: Expr): Memory {
   if (expr.op === 'memory') return expr;
   return memory(expr.dtype, expr.shape, runSync(evaluation([expr]))[0]);
+}
+
+/** The engine copies on all cores and into huge pages, which keeps the event loop's pause short. */
+function copyOf(leaf: Memory): Values {
+  const large = isNumeric(leaf.dtype) && leaf.values.length >= 2 ** 20;
+  return large ? runSync(evaluation([leaf]))[0] : leaf.values.slice();
+}
+
+/** Copies the arrays that users could change or detach while a job reads them. */
+export function isolate(expr: Expr): Expr {
+  const copies = new Map<Values, Values>();
+  return replaceLeaves(expr, (leaf) => {
+    if (leaf.op !== 'memory' || !leaf.shared) return leaf;
+    // A detached array is left for the addon to refuse.
+    if (isNumeric(leaf.dtype) && leaf.values.length === 0) return leaf;
+    if (!copies.has(leaf.values)) copies.set(leaf.values, copyOf(leaf));
+    return memory(leaf.dtype, leaf.shape, copies.get(leaf.values) as Values);
+  });
 }
 
 /** The memory that one element takes. For text and records it is an estimate. */

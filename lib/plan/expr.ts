@@ -1,12 +1,6 @@
 /** Expressions: immutable trees that say how to compute an array. The addon runs them as they are. */
 import type { FileHandle } from '../addon/native';
-import {
-  type DType,
-  isNumeric,
-  type NumericValues,
-  type Shape,
-  type Values,
-} from '../values/dtype';
+import { type DType, type NumericValues, type Shape, type Values } from '../values/dtype';
 import type { Positions } from './positions';
 
 /** An open file; or, without a handle, one that is opened by name for each read. */
@@ -136,18 +130,6 @@ export function replaceLeaves(expr: Expr, replace: (leaf: Stored | Memory) => Ex
     return { ...expr, inputs: expr.inputs.map((input) => replaceLeaves(input, replace)) };
   }
   return 'input' in expr ? { ...expr, input: replaceLeaves(expr.input, replace) } : replace(expr);
-}
-
-/** Copies the arrays that users could change or detach while a job reads them. */
-export function isolate(expr: Expr): Expr {
-  const copies = new Map<Values, Values>();
-  return replaceLeaves(expr, (leaf) => {
-    if (leaf.op !== 'memory' || !leaf.shared) return leaf;
-    // A detached array is left for the addon to refuse.
-    if (isNumeric(leaf.dtype) && leaf.values.length === 0) return leaf;
-    if (!copies.has(leaf.values)) copies.set(leaf.values, leaf.values.slice());
-    return memory(leaf.dtype, leaf.shape, copies.get(leaf.values) as Values);
-  });
 }
 
 /** Whether two expressions surely give the same values, judged without reading any. */

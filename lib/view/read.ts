@@ -4,8 +4,8 @@ import { checkOptions, H5LensError, invalid } from '../errors';
 import { consume } from '../labelled/arithmetic';
 import { cloneAttrs } from '../labelled/attrs';
 import type { Coord, Labelled } from '../labelled/labelled';
-import { elementBytes, evaluation } from '../plan/evaluate';
-import { type Expr, isolate, type Memory, memory } from '../plan/expr';
+import { elementBytes, evaluation, isolate } from '../plan/evaluate';
+import { type Expr, type Memory, memory } from '../plan/expr';
 import { recall } from '../plan/held';
 import { countOf, isNumeric, showShape, type Values } from '../values/dtype';
 

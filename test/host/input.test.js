@@ -103,6 +103,13 @@ describe('input that changes during a call', () => {
     }
   }
 
+  it('reads a large result as it was, though it is then overwritten', async () => {
+    const array = DataArray.from(ramp(2 ** 21));
+    const read = array.toView().slice('::-1').read();
+    array.values.fill(0);
+    assert.deepEqual((await read).values, ramp(2 ** 21).reverse());
+  });
+
   it('refuses a result whose buffer has been transferred, and changes nothing', async () => {
     const refusal = failure('ERR_INVALID_ARGUMENT');
     const array = DataArray.from(ramp(LENGTH));
