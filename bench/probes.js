@@ -1,6 +1,9 @@
-// What a race of processes cannot show: the event loop during a read, and the time to load.
+// What a race of processes cannot show: the event loop during a read, aborts, and the time to load.
+const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
+const { Readable } = require('node:stream');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { File } = require('h5lens');
 require('h5lens/extensions');
 const { median } = require('./race');
@@ -24,7 +27,7 @@ async function responsiveness() {
   delay.enable();
   for (let round = 0; round < 15; round++) {
     const running = rowOne();
-    await new Promise((resolve) => setTimeout(resolve, 10));
+    await sleep(10);
     beside.push(await small());
     whole.push(await running);
   }
@@ -35,6 +38,38 @@ async function responsiveness() {
     slowestSmall: Math.max(...beside),
     whole: median(whole),
   };
+}
+
+/** For each long call, the slowest of nine aborts: from the signal until all its work has stopped. */
+async function abortTimes() {
+  const speed = (file) => file.magnitude(['u', 'v', 'w']);
+  const layout = { chunks: [1, 256, 256], compression: 4 };
+  const calls = {
+    read: (from, _, signal) => speed(from).mean('time').read({ signal }),
+    blocks: (from, _, signal) => Readable.from(speed(from).blocks({ signal })).forEach(() => {}),
+    saveTo: (from, to, signal) => speed(from).saveTo(to, 'speed', { ...layout, signal }),
+    write(from, to, signal) {
+      const { shape, data } = from.dataset('u').slice(':32').readSync();
+      const target = to.createDataset('u', { ...layout, shape, dtype: 'float32' });
+      return target.write(data, undefined, { signal });
+    },
+  };
+  const slowest = {};
+  for (const [name, call] of Object.entries(calls)) {
+    for (let round = 0; round < 9; round++) {
+      const [from, to] = [File.open(dataFile('long')), File.temporary()];
+      const controller = new AbortController();
+      const ended = assert.rejects(call(from, to, controller.signal), { name: 'AbortError' });
+      await sleep(50);
+      const start = performance.now();
+      controller.abort();
+      await ended;
+      from.close();
+      slowest[name] = Math.max(slowest[name] ?? 0, performance.now() - start);
+      to.close();
+    }
+  }
+  return slowest;
 }
 
 function loadTimes() {
@@ -53,4 +88,4 @@ function loadTimes() {
   return Object.fromEntries(Object.entries(times).map(([name, list]) => [name, median(list)]));
 }
 
-module.exports = { loadTimes, responsiveness };
+module.exports = { abortTimes, loadTimes, responsiveness };

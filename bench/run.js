@@ -2,7 +2,7 @@
 const os = require('node:os');
 const { buildInfo } = require('h5lens');
 const { Failure, main } = require('../scripts/shell');
-const { loadTimes, responsiveness } = require('./probes');
+const { abortTimes, loadTimes, responsiveness } = require('./probes');
 const { race } = require('./race');
 const { installPeers } = require('./setup');
 
@@ -89,10 +89,19 @@ const EXTRAS = {
     'the event loop during row 1',
     async () => {
       const { p99, small, slowestSmall, whole } = await responsiveness();
-      console.log(`  p99 delay ${p99.toFixed(1)} ms, with a timer of 1 ms; row 1 took ${ms(whole)}`);
+      console.log(
+        `  p99 delay ${p99.toFixed(1)} ms, with a timer of 1 ms; row 1 took ${ms(whole)}`,
+      );
       console.log(
         `  a small read from another file took ${ms(small)}, at worst ${ms(slowestSmall)}`,
       );
+    },
+  ],
+  abort: [
+    'the slowest of nine aborts',
+    async () => {
+      const times = Object.entries(await abortTimes());
+      console.log(`  ${times.map(([call, time]) => `${call} ${ms(time)}`).join(', ')}`);
     },
   ],
   load: [
