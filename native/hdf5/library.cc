@@ -40,12 +40,14 @@ std::pair<Code, std::string> classify(const Stack& stack) {
   const size_t errnoAt = stack.all.find("errno = ");
   const int number = errnoAt == std::string::npos ? 0 : std::atoi(&stack.all[errnoAt + 8]);
 
-  if (stack.has("unable to lock") && (number == 0 || number == EWOULDBLOCK)) {
+  // A chunk that cannot be decoded is "unable to lock" too.
+  const bool unlockable = stack.has("unable to lock file") || stack.has("unable to lock the file");
+  if (unlockable && (number == 0 || number == EWOULDBLOCK)) {
     return {Code::Locked,
             "another process has it open. Close it there, or pass { locking: false } to read it "
             "all the same."};
   }
-  if (stack.has("unable to lock")) {
+  if (unlockable) {
     return {Code::Io, std::string("its file system refuses locks (") + std::strerror(number) +
                           "). Pass { locking: false }."};
   }
