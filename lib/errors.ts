@@ -25,6 +25,7 @@ export class H5LensError extends Error {
   /** The cause. */
   readonly code: ErrorCode;
 
+  /** For accessors, so that their failures are like those of h5lens. */
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

@@ -40,6 +40,7 @@ export type {
   NumericDType,
   Value,
   ValuesByDType,
+  WritableDType,
 } from './values/dtype';
 export type { Data } from './values/input';
 export type { Block, BlockOptions } from './view/blocks';
@@ -48,8 +49,9 @@ export { fromPlan } from './view/from-plan';
 export type { ReadOptions } from './view/read';
 export { type MagnitudeOptions, Vector } from './view/vector';
 export { View } from './view/view';
+export type { AppendCoords } from './write/append';
 export type { AttributeInput } from './write/attribute';
 export type { DatasetOptions } from './write/create';
 export type { LayoutOptions } from './write/layout';
 export type { SaveOptions } from './write/save';
-export type { WriteOptions } from './write/write';
+export type { WriteData, WriteIndexers, WriteOptions } from './write/write';

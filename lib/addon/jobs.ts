@@ -4,7 +4,9 @@ import type { Column, JobHandle, JobSpec, WriteJob } from './native';
 
 /** How far a call has come, counted in the values that it takes in. */
 export interface Progress {
+  /** So far. */
   done: number;
+  /** In all. */
   total: number;
   /** From 0 to 1. The last report of a call that succeeds has 1. */
   fraction: number;

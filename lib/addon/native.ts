@@ -38,7 +38,6 @@ export interface StoredType {
   /** The fields of a compound, or the members of an enum. */
   names: string[];
   memberValues: number[];
-  description: string;
 }
 
 export interface DatasetInfo {
@@ -78,6 +77,10 @@ export interface Encoding {
   missing: readonly number[];
   lowest: number;
   highest: number;
+  /** Of an enum: the only values that fit. */
+  members: readonly number[];
+  /** The first of `missing` in a 64-bit integer type, which a double may not name. */
+  wideFill?: bigint;
 }
 
 export interface ReadJob {
@@ -193,6 +196,13 @@ export interface Addon {
   findRange(coordinate: Searched, order: Order, ends: FlatLabels, includeHigh: boolean): Positions;
   /** The index of the first value that does not fit, or -1. */
   encode(from: NumericValues, to: NumericValues, encoding: Encoding): number;
+  /** Rounds, in place, what misses a whole number only by the error of a conversion. */
+  snapToWhole(values: Float64Array, offset: number): void;
+  /** Copies a strided array in C order. */
+  gather(
+    from: { data: NumericValues; shape: Shape; stride: Shape; offset: number },
+    to: NumericValues,
+  ): void;
   compare(
     actual: NumericValues,
     expected: NumericValues,

@@ -1,5 +1,6 @@
 /** CF's masking and packing: what a dataset's attributes say about its stored numbers. */
 import { H5LensError, show } from '../errors';
+import { asTyped } from '../values/decimal';
 import {
   type FloatDType,
   isFloat,
@@ -45,15 +46,6 @@ function toNumber(value: Value): number | undefined {
 function splitList(value: Value): Value[] {
   const items = typeof value === 'string' ? value.trim().split(/,?\s+/) : [];
   return items.length > 1 && items.every((item) => toNumber(item) !== undefined) ? items : [value];
-}
-
-/** The shortest decimal that a float32 stands for: what its writer typed. */
-function asTyped(single: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const decimal = Number(single.toPrecision(digits));
-    if (Math.fround(decimal) === single) return decimal;
-  }
-  return single;
 }
 
 function withSign(header: Header, stored: NumericDType): NumericDType {

@@ -65,6 +65,13 @@ function storedExpr(header: Header, dtype: DType, shape: Shape): Expr {
   }, stored);
 }
 
+/** netCDF's default fill, where it applies, as the attribute that would say so in any other file. */
+export function impliedFill(header: Header, netcdf: boolean): { _FillValue?: number } {
+  const { dtype } = header.info.type;
+  const applies = netcdf && isFloat(dtype) && !header.has('_FillValue');
+  return applies ? { _FillValue: Number(DEFAULT_FILLS[dtype]) } : {};
+}
+
 function decode(
   header: Header,
   packing: Packing,
@@ -73,10 +80,9 @@ function decode(
 ): Pick<Variable, 'expr' | 'rounding'> {
   const { dtype, scale, offset, decoded } = packing;
   const stored = storedExpr(header, dtype, shape);
-  const fillsByDefault = netcdf && isFloat(dtype) && !header.has('_FillValue');
-  const missing = fillsByDefault
-    ? [...packing.missing, Number(DEFAULT_FILLS[dtype])]
-    : packing.missing;
+  const missing = [...packing.missing, ...Object.values(impliedFill(header, netcdf))];
+  // netCDF never writes a dimension without a variable, and its zeros are no data.
+  if (isFloat(dtype) && header.has('NAME') && header.isDimensionOnly) missing.push(0);
   const expr = decoded ? map(stored, decoded, { missing, scale, offset }) : stored;
   // Packing attributes are often float32, and a float narrower than its dtype rounds more than that.
   const { epsilon } = header.info.type;
@@ -122,7 +128,7 @@ function describe(header: Header, shape: Shape, netcdf: boolean): Decoded {
     expr,
     rounding,
     attrs: withoutAttrs(all, stale),
-    decoding: { storedDtype, attrs: dropped },
+    decoding: { storedDtype, attrs: { ...dropped, ...impliedFill(header, netcdf) } },
   };
 }
 

@@ -7,7 +7,9 @@ import { checkOptions, invalid, isRecord } from './support';
 
 /** A JSON-LD document with its context inline. `JSON.stringify` gives its text. */
 export interface JsonLd {
+  /** The prefixes of IRIs. */
   '@context': Record<string, string>;
+  /** The described things. */
   '@graph': ({ '@id': string } & Record<string, unknown>)[];
 }
 

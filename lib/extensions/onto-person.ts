@@ -8,7 +8,9 @@ import { checkOptions, invalid } from './support';
 export interface Person {
   /** With or without `https://orcid.org/` and hyphens. Its check digit must be right. */
   orcidId?: string;
+  /** Stored as `first_name`. */
   firstName?: string;
+  /** Stored as `last_name`. */
   lastName?: string;
   /** An e-mail address. */
   mbox?: string;

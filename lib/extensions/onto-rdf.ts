@@ -17,9 +17,13 @@ export interface AttributeTerms {
 
 /** All the terms of a node. */
 export interface RdfTerms {
+  /** The IRI of what the node describes. */
   subject?: string;
+  /** Its class or classes. */
   type?: string | string[];
+  /** The property that leads from its parent group to it. */
   predicate?: string;
+  /** The terms of its attributes, by name. */
   attrs: Record<string, AttributeTerms>;
 }
 

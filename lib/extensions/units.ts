@@ -38,8 +38,11 @@ function convert(view: View, to: unknown): View {
     if (view.units === undefined) {
       throw new H5LensError('ERR_UNITS', 'It has no units. Declare them first, with withUnits().');
     }
-    const calendar = view.attrs.get('calendar');
-    return unitConversion(view.units, to, typeof calendar === 'string' ? { calendar } : {});
+    const { calendar, units_metadata: metadata } = view.attrs.toObject();
+    return unitConversion(view.units, to, {
+      calendar: typeof calendar === 'string' ? calendar : undefined,
+      difference: typeof metadata === 'string' && /temperature:\s*difference/.test(metadata),
+    });
   });
   return view.rescale(conversion).withUnits(to);
 }

@@ -2,6 +2,8 @@
 import { Group, registerAccessor, Vector } from '../index';
 import { type Components, viewsOf } from './support';
 
+export type { Components };
+
 declare module '../index' {
   interface Group {
     /**

@@ -16,6 +16,7 @@ import {
 export interface ReadonlyAttributes {
   /** The value, or undefined. One element reads as a scalar, and more as nested arrays. */
   get(name: string): Value | undefined;
+  /** Whether it exists, without reading it. */
   has(name: string): boolean;
   /** In the order of creation where the file keeps it, else by name. */
   keys(): string[];

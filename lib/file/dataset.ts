@@ -19,6 +19,7 @@ import { baseName, parentPath } from './paths';
 export interface Storage {
   /** The dtype before decoding. An enum has that of its integers. */
   dtype: DType;
+  /** `external` is raw data in other files. */
   layout: 'compact' | 'contiguous' | 'chunked' | 'virtual' | 'external';
   /** Null unless the layout is chunked. */
   chunks: number[] | null;

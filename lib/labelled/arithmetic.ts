@@ -2,9 +2,16 @@
 import { explain, H5LensError, show } from '../errors';
 import { magnitude, map, reduce, type Statistic } from '../plan/expr';
 import { isTimeUnits } from '../time';
-import { type Conversion, hasOffset, unitConversion } from '../units';
+import { type Conversion, hasOffset, isTemperature, unitConversion } from '../units';
 import { countOf, type DType, isFloat, isNumeric } from '../values/dtype';
-import { calendarOf, NUMBER_NAMES, withoutAttrs, withUnitsAttr } from './attrs';
+import {
+  calendarOf,
+  holdsDifferences,
+  NUMBER_NAMES,
+  TEMPERATURE_DIFFERENCE,
+  withoutAttrs,
+  withUnitsAttr,
+} from './attrs';
 import { axisOf, type Labelled, type Variable } from './labelled';
 
 /** The units of a difference of two values: 20 degC minus 15 degC is not 5 degC. */
@@ -75,7 +82,8 @@ export function conversionTo(target: Variable, input: Variable, context: string)
         `Only one has units (${show(from ?? to)}). Declare the other's with withUnits().`,
       );
     }
-    return unitConversion(from, to, { calendar: calendarOf(target.attrs) });
+    const difference = holdsDifferences(target.attrs) || holdsDifferences(input.attrs);
+    return unitConversion(from, to, { calendar: calendarOf(target.attrs), difference });
   });
 }
 
@@ -141,7 +149,9 @@ export function reduceOver(
   // A span of time has no dates, but the calendar still says how long its months or years are.
   if (changesKind && isTimeUnits(input.units) && !/month|year|yr/i.test(units ?? ''))
     stale.push('calendar');
-  const attrs = statistic === 'count' ? {} : withoutAttrs(input.attrs, stale);
+  // K is a temperature and a difference alike, so its name would not stop a conversion's offset.
+  const mark = changesKind && input.units && isTemperature(input.units) && TEMPERATURE_DIFFERENCE;
+  const attrs = statistic === 'count' ? {} : { ...withoutAttrs(input.attrs, stale), ...mark };
   return {
     name: input.name,
     expr: reduce(input.expr, reducedDtype(input.expr.dtype, statistic, empty), statistic, reduced),

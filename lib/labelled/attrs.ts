@@ -60,6 +60,13 @@ export function calendarOf(attrs: Attrs): string | undefined {
   return typeof attrs.calendar === 'string' ? attrs.calendar : undefined;
 }
 
+/** CF's mark of values that are differences, although their units are a lone temperature. */
+export const TEMPERATURE_DIFFERENCE = { units_metadata: 'temperature: difference' };
+
+export function holdsDifferences({ units_metadata: metadata }: Attrs): boolean {
+  return typeof metadata === 'string' && /temperature:\s*difference/.test(metadata);
+}
+
 export function cloneAttrs(attrs: Attrs): Attrs {
   const copy = { ...attrs };
   for (const name in copy) {

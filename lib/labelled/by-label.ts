@@ -10,8 +10,9 @@ import { isTimeUnits, timeAxis } from '../time';
 import type { QuantityLike } from '../units';
 import { asTyped } from '../values/decimal';
 import { isNumeric } from '../values/dtype';
+import { isList } from '../values/input';
 import { calendarOf } from './attrs';
-import { isList, wholePicks } from './by-position';
+import { wholePicks } from './by-position';
 import { type Label, type Located, locate, type Point, toDistance } from './label';
 import { coordOf, type Labelled, type Variable } from './labelled';
 import { Slice } from './slice';
@@ -97,7 +98,11 @@ class Lookup {
     if (!this.isPeriod(located)) return position;
     // '2020-01-31' names one step of a daily series, as in xarray; '2020-01' is always a range.
     const coarse = located.resolution === 'year' || located.resolution === 'month';
-    return !coarse && this.search([located], 'exact')[0].positions.length > 0 ? position : found;
+    if (coarse || this.search([located], 'exact')[0].positions.length === 0) return found;
+    // In a finer series it is a range too, even where the last day has only its first step.
+    const { start, end = start } = located;
+    const since: Point = [start[0] - 0.99 * (end[0] - start[0]) + start[2], 0, 0];
+    return lengthOf(this.span({ start: since }, located)) > 1 ? found : position;
   }
 
   many(labels: unknown[]): Positions {

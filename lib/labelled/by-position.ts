@@ -1,16 +1,12 @@
 /** The rules of `slice` and `isel`. */
 import { H5LensError, invalid, isRecord, show } from '../errors';
 import { type Pick, range } from '../plan/positions';
-import { dtypeOfArray } from '../values/dtype';
+import { isList } from '../values/input';
 import { axisOf, type Labelled, showNames } from './labelled';
 import { ELLIPSIS, parseSlices, Slice } from './slice';
 
 /** Positions on one axis: an integer, which drops the axis, a range, a list, or text like `'1:3'`. */
 export type Indexer = number | bigint | Slice | string | ArrayLike<number> | ArrayLike<bigint>;
-
-export function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || dtypeOfArray(value) !== undefined;
-}
 
 function refuse(owner: Labelled, axis: number, problem: string): never {
   const where = `${owner.dims[axis]} of ${owner.subject}`;

@@ -98,7 +98,14 @@ export class Joiner {
     const [a, b] = [first, part].map(({ expr }) => expr.shape);
     if (a.some((length, axis) => axis !== this.axis && length !== b[axis])) {
       const shapes = `${showShape(a)} and ${showShape(b)}`;
-      throw misaligned(first, part, `their shapes, ${shapes}, differ beyond ${show(this.dim)}.`);
+      const hint = first.dims.includes(this.dim)
+        ? ''
+        : `, which is not among their dimensions (${first.dims.join(', ')})`;
+      throw misaligned(
+        first,
+        part,
+        `their shapes, ${shapes}, differ beyond ${show(this.dim)}${hint}.`,
+      );
     }
     for (const name of [this.dim, ...first.dims]) {
       const [inFirst, inPart] = [first, part].map(({ coords }) =>

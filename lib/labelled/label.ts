@@ -4,7 +4,7 @@ import { explain, H5LensError, show } from '../errors';
 import { type Instant, isTimeUnits, type TimeLabel, timeAxis } from '../time';
 import { parseQuantity, type QuantityLike, unitConversion } from '../units';
 import { differenceUnits } from './arithmetic';
-import { calendarOf } from './attrs';
+import { calendarOf, holdsDifferences } from './attrs';
 import type { Variable } from './labelled';
 
 /** A value on a coordinate: a number, text, a quantity such as `'2.5 m'`, a `Date` or ISO text. */
@@ -24,7 +24,7 @@ export interface Located {
 const FLOAT64_SLACK = 2 * Number.EPSILON;
 
 /** How far a value of the coordinate may lie from the number that it stands for. */
-export function slackAt({ expr, rounding }: Variable, value: number): number {
+function slackAt({ expr, rounding }: Variable, value: number): number {
   const size = Math.abs(value);
   if (!Number.isFinite(size)) return 0;
   const earlier = rounding ? rounding.relative * size + rounding.absolute : 0;
@@ -45,11 +45,10 @@ function locateTime(coord: Variable, units: string, label: Date | string): Locat
   // A Date stands for every instant that rounds to it; a period's ends are sharp.
   const slack =
     end && coord.expr.dtype.includes('int') ? 0 : precisionSeconds / 2 / axis.secondsPerUnit;
-  return {
-    start: exactPoint(coord, start, slack),
-    end: end && exactPoint(coord, end, slack),
-    resolution,
-  };
+  const [first, last] = [exactPoint(coord, start, slack), end && exactPoint(coord, end, slack)];
+  // A period that rounding cannot tell from an instant is one, or its end would exclude its start.
+  const lasts = last && last[0] - first[0] > first[2] + last[2];
+  return { start: first, end: lasts ? last : undefined, resolution };
 }
 
 function inUnits(coord: Variable, given: unknown, difference: boolean): [number, number] {
@@ -61,7 +60,10 @@ function inUnits(coord: Variable, given: unknown, difference: boolean): [number,
   const [from, to] = [units, coord.units].map((text) =>
     difference ? differenceUnits(text) : text,
   );
-  const { scale, offset } = unitConversion(from, to, { calendar: calendarOf(coord.attrs) });
+  const { scale, offset } = unitConversion(from, to, {
+    calendar: calendarOf(coord.attrs),
+    difference: holdsDifferences(coord.attrs),
+  });
   return [value * scale + offset, FLOAT64_SLACK * (Math.abs(value * scale) + Math.abs(offset))];
 }
 

@@ -1,9 +1,16 @@
 /** The steps that change names, units and attributes, and no value. */
 import { H5LensError, invalid, isRecord, show } from '../errors';
 import { isTimeUnits } from '../time';
+import { hasOffset, isTemperature } from '../units';
 import { sameShape, showShape } from '../values/dtype';
 import { consume } from './arithmetic';
-import { cloneAttrs, withoutAttrs, withUnitsAttr } from './attrs';
+import {
+  cloneAttrs,
+  TEMPERATURE_DIFFERENCE,
+  UNIT_NAMES,
+  withoutAttrs,
+  withUnitsAttr,
+} from './attrs';
 import { type Attrs, coordOf, type Labelled, type Variable } from './labelled';
 
 export function checkName(name: unknown, parameter: string): string {
@@ -15,7 +22,10 @@ export function declareUnits<V extends Variable>(variable: V, units: unknown): V
   if (typeof units !== 'string') throw invalid("a string such as 'm/s'", 'units', units);
   const leavesTime = isTimeUnits(variable.units) && !isTimeUnits(units);
   const attrs = leavesTime ? withoutAttrs(variable.attrs, ['calendar']) : variable.attrs;
-  return { ...variable, units, attrs: withUnitsAttr(attrs, units) };
+  // From delta_degC to K, the units alone no longer say that the values are differences.
+  const blurs = /delta|Δ/.test(variable.units ?? '') && isTemperature(units) && !hasOffset(units);
+  const marked = blurs ? { ...attrs, ...TEMPERATURE_DIFFERENCE } : attrs;
+  return { ...variable, units, attrs: withUnitsAttr(marked, units) };
 }
 
 export function declareCoordUnits(owner: Labelled, units: unknown): Labelled {
@@ -30,7 +40,7 @@ export function declareCoordUnits(owner: Labelled, units: unknown): Labelled {
 
 export function changeAttrs(owner: Labelled, changes: unknown): Labelled {
   if (!isRecord(changes)) throw invalid('an object', 'attrs', changes);
-  if (Object.hasOwn(changes, 'units')) {
+  if (Object.hasOwn(changes, 'units') || UNIT_NAMES.some((name) => changes[name] !== undefined)) {
     throw new H5LensError(
       'ERR_INVALID_ARGUMENT',
       'Set the units with withUnits(), not withAttrs().',

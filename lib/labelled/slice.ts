@@ -28,8 +28,8 @@ export function slice<Start = never, Stop = never>(
   start: Start | null = null,
   stop: Stop | null = null,
   step: number | null = null,
-): Slice<Start | Stop> {
-  return new Slice<Start | Stop>(start, stop, step);
+): Slice<NonNullable<Start | Stop>> {
+  return new Slice<NonNullable<Start | Stop>>(start ?? null, stop ?? null, step);
 }
 
 export const ELLIPSIS = '...';

@@ -4,7 +4,7 @@ import { load } from '../plan/evaluate';
 import { memory } from '../plan/expr';
 import type { Pick } from '../plan/positions';
 import { parseTextTime } from '../time';
-import { isList } from './by-position';
+import { isList } from '../values/input';
 import type { Variable } from './labelled';
 import { Slice } from './slice';
 

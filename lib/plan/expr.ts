@@ -75,7 +75,7 @@ export interface Reduce extends Node<'reduce'> {
   readonly input: Expr;
   readonly statistic: Statistic;
   readonly reduced: readonly boolean[];
-  /** Gives the three planes of the running state along a new first axis, to be merged later. */
+  /** Gives the planes of the running state along a new first axis, to be merged later. */
   readonly partial?: boolean;
 }
 

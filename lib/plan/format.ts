@@ -14,8 +14,11 @@ export type Json = string | number | boolean | null | Json[] | { [key: string]: 
 
 /** A view or vector as plain JSON. Beyond these members its form is h5lens's own. */
 export interface Plan<Kind extends 'view' | 'vector' = 'view' | 'vector'> {
+  /** Tells a plan from other JSON. */
   format: 'h5lens-plan';
+  /** Of the format. Later releases read every earlier one. */
   version: number;
+  /** What `fromPlan` makes of it. */
   kind: Kind;
   /** Every file that it reads, by absolute path. */
   files: { filename: string; locking: boolean; external: boolean }[];

@@ -1,6 +1,6 @@
 import { checkOptions, invalid } from '../errors';
 
-export const COLOR_MAPS = ['viridis', 'cividis', 'magma', 'blues', 'greys', 'blue-red'] as const;
+const COLOR_MAPS = ['viridis', 'cividis', 'magma', 'blues', 'greys', 'blue-red'] as const;
 
 /** The name of a colour map. `blue-red` is for values on both sides of zero. */
 export type ColorMap = (typeof COLOR_MAPS)[number];

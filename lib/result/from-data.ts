@@ -1,5 +1,4 @@
 /** The rules of `DataArray.from`. */
-import { types } from 'node:util';
 import { checkOptions, H5LensError, invalid, isRecord } from '../errors';
 import { PARTS } from '../internal';
 import { cloneAttrs, unitsOf, withUnitsAttr } from '../labelled/attrs';
@@ -9,7 +8,7 @@ import { type Memory, memory } from '../plan/expr';
 import { isWritable, sameShape, showShape, type WritableDType } from '../values/dtype';
 import { encode } from '../values/encode';
 import { checkShape, type Data, flatten, reshape } from '../values/input';
-import { dateCoder } from '../write/dates';
+import { dateCoder, EPOCH, startsWithDate } from '../write/dates';
 import type { DataArray } from './data-array';
 
 /** The options of `DataArray.from`. */
@@ -22,21 +21,15 @@ export interface DataArrayOptions {
   shape?: readonly number[];
   /** The default follows the values; plain numbers are float64. */
   dtype?: WritableDType;
+  /** The default is the attribute `units`, or for `Date`s milliseconds since 1970. */
   units?: string;
+  /** They are copied. */
   attrs?: Readonly<Attrs>;
   /**
    * By name: values along the dimension of that name, one value for a scalar coordinate, or a
    * `DataArray`, which brings its own units and dimensions.
    */
   coords?: Readonly<Record<string, Data | DataArray>>;
-}
-
-const EPOCH = 'milliseconds since 1970-01-01';
-
-function startsWithDate(data: unknown): boolean {
-  return Array.isArray(data) && data.length > 0
-    ? types.isDate(data[0]) || startsWithDate(data[0])
-    : types.isDate(data);
 }
 
 function coordFrom(owner: Labelled, name: string, given: unknown): Coord {
@@ -66,10 +59,10 @@ export function labelledFrom(data: unknown, options: DataArrayOptions = {}): Lab
   const name = checkName(options.name ?? 'data', 'name');
   if (!isRecord(attrs)) throw invalid('an object', 'attrs', attrs);
   if (!isRecord(coords)) throw invalid('an object', 'coords', coords);
-  const units = options.units ?? unitsOf(attrs) ?? (startsWithDate(data) ? EPOCH : undefined);
+  const units = options.units ?? unitsOf(attrs) ?? (startsWithDate(data) ? EPOCH.units : undefined);
   if (units !== undefined && typeof units !== 'string') throw invalid('a string', 'units', units);
   const all = withUnitsAttr(cloneAttrs(attrs), units);
-  if (units === EPOCH) all.calendar ??= 'proleptic_gregorian';
+  if (units === EPOCH.units) all.calendar ??= EPOCH.calendar;
 
   let flat = flatten(data, name, dateCoder(all, options.dtype));
   if (options.shape !== undefined) flat = reshape(flat, checkShape(options.shape, 'shape'), name);

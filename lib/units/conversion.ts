@@ -10,7 +10,9 @@ import { LOGARITHMIC } from './spelling';
 
 /** A change of units: `to = from * scale + offset`. */
 export interface Conversion {
+  /** The size of one old unit in the new. */
   readonly scale: number;
+  /** The old zero in the new units. */
   readonly offset: number;
 }
 
@@ -29,7 +31,12 @@ function isAnnotatedTemperature({ terms }: Product): boolean {
   );
 }
 
-function convert(from: string, to: string, calendar: string | undefined): Conversion {
+function convert(
+  from: string,
+  to: string,
+  calendar: string | undefined,
+  difference: boolean,
+): Conversion {
   if (isTimeUnits(from) || isTimeUnits(to)) {
     fail("only one of them counts from a date. Give both one, as in 'days since 1970-01-01'.");
   }
@@ -54,6 +61,7 @@ function convert(from: string, to: string, calendar: string | undefined): Conver
   if (quotient.powers.size > 0) fail(whyIncompatible(above, below, quotient));
 
   const scale = toFactor(quotient.size);
+  if (difference) return { scale, offset: 0 };
   if (source.zero && target.zero) {
     return { scale, offset: source.zero.minus(target.zero).over(target.size).toNumber() };
   }
@@ -69,24 +77,26 @@ function convert(from: string, to: string, calendar: string | undefined): Conver
 /**
  * The scale and offset that take values from one unit to another, each correctly rounded. Equal
  * text always converts, known or not. `calendar` applies to `<unit> since <date>`, years and
- * months. Throws `ERR_UNITS` with the cause and the likely fix.
+ * months. `difference` takes a lone temperature as a difference, so that 5 K is 5 degC.
+ * Throws `ERR_UNITS` with the cause and the likely fix.
  *
  * @example unitConversion('degC', 'K') // { scale: 1, offset: 273.15 }
  */
 export function unitConversion(
   from: string,
   to: string,
-  options?: { calendar?: string },
+  options?: { calendar?: string; difference?: boolean },
 ): Conversion {
-  const calendar = options?.calendar;
+  const { calendar, difference = false } = options ?? {};
   if (typeof from !== 'string') throw invalid('a string', 'the units to convert from', from);
   if (typeof to !== 'string') throw invalid('a string', 'the units to convert to', to);
   if (calendar !== undefined && typeof calendar !== 'string') {
     throw invalid('a string', 'calendar', calendar);
   }
+  if (typeof difference !== 'boolean') throw invalid('a boolean', 'difference', difference);
   if (from.trim() === to.trim()) return IDENTITY;
 
-  const key = `${from.length},${to.length},${from}${to}${calendar ?? ''}`;
+  const key = `${difference},${from.length},${to.length},${from}${to}${calendar ?? ''}`;
   let conversion = cache.get(key);
   if (!conversion) {
     conversion = Object.freeze(
@@ -94,7 +104,7 @@ export function unitConversion(
         ? timeConversion(from, to, calendar)
         : attempt(
             () => `convert ${show(from)} to ${show(to)}`,
-            () => convert(from, to, calendar),
+            () => convert(from, to, calendar, difference),
           ),
     );
     if (cache.size >= CACHE_SIZE) cache.clear();
@@ -112,4 +122,9 @@ export function forgetConversions(): void {
 export function hasOffset(units: string): boolean {
   if (typeof units !== 'string') return false;
   return isTimeUnits(units) || (orUndefined(() => isShifted(evaluate(parse(units)))) ?? false);
+}
+
+/** Whether these units are a lone temperature, which is taken as absolute. */
+export function isTemperature(units: string): boolean {
+  return orUndefined(() => evaluate(parse(units)).zero) !== undefined;
 }

@@ -1,4 +1,4 @@
-export { type Conversion, hasOffset, unitConversion } from './conversion';
+export { type Conversion, hasOffset, isTemperature, unitConversion } from './conversion';
 export { defineUnit } from './define';
 export { divideUnits } from './division';
 export { parseQuantity, type Quantity, type QuantityLike } from './quantity';

@@ -3,7 +3,9 @@ import { fromQtyUnits } from './qty';
 
 /** A number with units. A pure number has the units `''`. */
 export interface Quantity {
+  /** The number. */
   readonly value: number;
+  /** `''` for a pure number. */
   readonly units: string;
 }
 

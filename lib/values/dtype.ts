@@ -2,7 +2,9 @@ import { H5LensError } from '../errors';
 
 /** A complex number. */
 export interface Complex {
+  /** The real part. */
   re: number;
+  /** The imaginary part. */
   im: number;
 }
 

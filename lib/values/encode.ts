@@ -1,11 +1,11 @@
 import { addon } from '../addon';
 import type { Encoding, StoredType } from '../addon/native';
 import { H5LensError, show } from '../errors';
-import { allocate, isFloat, type NumericValues, type WritableDType } from './dtype';
+import { allocate, type NumericValues, type WritableDType } from './dtype';
 import { checkText, type Flat } from './input';
 
 /** What values must become in order to be stored. */
-export interface Target extends Partial<Encoding> {
+export interface Target extends Partial<Pick<Encoding, 'scale' | 'offset' | 'missing'>> {
   dtype: WritableDType;
   /** Of a dataset that exists, which may be narrower than its dtype. */
   type?: StoredType;
@@ -25,28 +25,6 @@ function encodeTexts(texts: string[], { type }: Target, what: string): string[] 
   });
 }
 
-function encodeWithWideFill(
-  flat: Flat,
-  target: Target,
-  fill: bigint,
-  what: string,
-): Flat['values'] {
-  const given = flat.values as Float64Array;
-  const values = Float64Array.from(given, (value) =>
-    Number.isNaN(value) ? (target.offset ?? 0) : value,
-  );
-  const stored = encode(
-    { ...flat, dtype: 'float64', values },
-    { ...target, fill: undefined },
-    what,
-    false,
-  );
-  given.forEach((value, index) => {
-    if (Number.isNaN(value)) stored[index] = fill;
-  });
-  return stored;
-}
-
 /**
  * Converts values without loss beyond a float's rounding and packing's own, or refuses them all.
  * With `borrow`, values that need no change are returned as they are; else the result is a copy.
@@ -59,22 +37,20 @@ export function encode(flat: Flat, target: Target, what: string, borrow: boolean
     if (dtype !== flat.dtype) refuse(what, `its type is ${dtype}, but ${show(values[0])} is not.`);
     return encodeTexts(values as string[], target, what);
   }
-  if (typeof target.fill === 'bigint' && dtype.endsWith('int64') && isFloat(flat.dtype))
-    return encodeWithWideFill(flat, target, target.fill, what);
+  const { fill } = target;
+  const wideFill = dtype.endsWith('int64') && typeof fill === 'bigint' ? fill : undefined;
   const [lowest, highest] =
     dtype === 'bool' ? [0, 1] : [type?.lowest ?? -Infinity, type?.highest ?? Infinity];
   const packed = scale !== 1 || offset !== 0;
-  const members = new Set(type?.memberValues);
-  const plain = !packed && missing.length === 0 && highest === Infinity && members.size === 0;
+  const members = type?.memberValues ?? [];
+  const plain = !packed && missing.length === 0 && highest === Infinity && members.length === 0;
   if (borrow && plain && dtype === flat.dtype) return values;
 
   const stored = allocate(dtype, values.length);
-  let misfit = addon().encode(values, stored, { scale, offset, missing, lowest, highest });
-  if (misfit < 0 && members.size > 0) {
-    misfit = stored.findIndex((value: number | bigint) => !members.has(Number(value)));
-  }
+  const encoding = { scale, offset, missing, lowest, highest, members, wideFill };
+  const misfit = addon().encode(values, stored, encoding);
   if (misfit < 0) return stored;
-  const kind = members.size > 0 ? `the enum of ${[...members].join(', ')}` : dtype;
+  const kind = members.length > 0 ? `the enum of ${members.join(', ')}` : dtype;
   const range = dtype !== 'bool' && highest < Infinity ? ` from ${lowest} to ${highest}` : '';
   const packing = packed ? ` with scale_factor ${scale} and add_offset ${offset}` : '';
   const remedy = Number.isNaN(values[misfit])

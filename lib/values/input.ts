@@ -1,5 +1,6 @@
 /** Users' data, in any of the forms that calls accept, as flat values. */
 import { types } from 'node:util';
+import { addon } from '../addon';
 import { H5LensError, invalid, show } from '../errors';
 import {
   allocate,
@@ -43,8 +44,9 @@ export type DateCoder = (date: Date) => string | number | bigint;
 
 export const MAX_RANK = 32;
 
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || dtypeOfArray(value) !== undefined;
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || dtypeOfArray(value) !== undefined;
+}
 
 function isNdArray(value: unknown): value is NdArrayLike {
   const { shape, stride, offset } = (value ?? {}) as Partial<NdArrayLike>;
@@ -134,14 +136,18 @@ function flattenNdArray(array: NdArrayLike, what: string, codeDate: DateCoder): 
   if (dtype && dense) {
     return { dtype, shape, values: (data as NumericValues).subarray(offset, offset + count) };
   }
-  const picked = dtype ? (allocate(dtype, count) as unknown as unknown[]) : [];
-  let next = 0;
+  if (dtype) {
+    const values = allocate(dtype, count);
+    addon().gather({ data: data as NumericValues, shape, stride: [...stride], offset }, values);
+    return { dtype, shape, values };
+  }
+  const picked: unknown[] = [];
   const visit = (axis: number, at: number): void => {
-    if (axis === shape.length) return void (picked[next++] = data[at]);
+    if (axis === shape.length) return void picked.push(data[at]);
     for (let i = 0; i < shape[axis]; i++) visit(axis + 1, at + i * stride[axis]);
   };
   visit(0, offset);
-  return { shape, ...(dtype ? { dtype, values: picked as never } : pack(picked, what, codeDate)) };
+  return { shape, ...pack(picked, what, codeDate) };
 }
 
 /** A buffer that has been transferred, or a view of one, would pass for an empty one. */

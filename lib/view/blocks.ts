@@ -25,7 +25,7 @@ const DEFAULT_BLOCK_BYTES = 16 * 2 ** 20;
 const LEFT = Symbol('left');
 
 /** Tiles of at most `block`, in C order, that end where stored chunks do wherever they can. */
-export function* tilesOf(expr: Expr, block: Shape, outer: Range[] = []): Generator<Range[]> {
+function* tilesOf(expr: Expr, block: Shape, outer: Range[] = []): Generator<Range[]> {
   const axis = outer.length;
   if (axis === block.length) return void (yield outer);
   const length = expr.shape[axis];

@@ -4,6 +4,7 @@ import { OWNER, PARTS } from '../internal';
 import { Joiner } from '../labelled/join';
 import type { Labelled, Variable } from '../labelled/labelled';
 import { checkName } from '../labelled/relabel';
+import { Selectable } from '../labelled/selectable';
 import { type Origin, replaceLeaves } from '../plan/expr';
 import type { DType } from '../values/dtype';
 import { Vector, vectorOf } from './vector';
@@ -34,7 +35,12 @@ class Joiners {
 
   add(item: unknown, keep?: (part: Labelled) => Labelled): void {
     if (!(item instanceof View || item instanceof Vector)) {
-      throw invalid('a view or a vector', 'a part of concat()', item);
+      const given = item instanceof Selectable ? item.constructor : item;
+      throw invalid(
+        'a view or a vector (toView() makes one of a result)',
+        'a part of concat()',
+        given,
+      );
     }
     const parts = item[PARTS];
     const names = item instanceof Vector ? parts.map(({ name }) => name) : undefined;

@@ -8,7 +8,9 @@ import { View } from './view';
  * alone, by each read and closed after it.
  */
 export function fromPlan(plan: Plan<'view'>, options?: PlanOptions): View;
+/** Revives a vector. */
 export function fromPlan(plan: Plan<'vector'>, options?: PlanOptions): Vector;
+/** Revives parsed JSON, whose kind `instanceof` then tells. */
 export function fromPlan(plan: unknown, options?: PlanOptions): View | Vector;
 export function fromPlan(plan: unknown, options?: PlanOptions): View | Vector {
   const { parts, plural } = readPlan(plan, options);

@@ -70,32 +70,32 @@ export abstract class Lazy<
   }
 
   /** The least value over `dims`, by default over all. Like every reduction, it skips NaN. */
-  min(dims?: Dims): Reduced {
+  min(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('min', dims);
   }
 
   /** The greatest value over `dims`, by default over all. */
-  max(dims?: Dims): Reduced {
+  max(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('max', dims);
   }
 
   /** The sum over `dims`, by default over all. It is 0 where every value is NaN. */
-  sum(dims?: Dims): Reduced {
+  sum(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('sum', dims);
   }
 
   /** The mean over `dims`, by default over all. */
-  mean(dims?: Dims): Reduced {
+  mean(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('mean', dims);
   }
 
   /** The standard deviation over `dims`, by default over all. It divides by n. */
-  std(dims?: Dims): Reduced {
+  std(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('std', dims);
   }
 
   /** How many values over `dims` are not NaN, by default over all. */
-  count(dims?: Dims): Reduced {
+  count(...dims: [dims?: Dims]): Reduced {
     return this.#reduce('count', dims);
   }
 
@@ -110,7 +110,13 @@ export abstract class Lazy<
     return writePlan(this[PARTS], this[PLURAL]) as never;
   }
 
-  #reduce(statistic: Statistic, dims: Dims | undefined): Reduced {
+  #reduce(statistic: Statistic, [dims, ...others]: readonly unknown[]): Reduced {
+    if (others.some((other) => other !== undefined)) {
+      throw invalid("one name or one list, such as ['x', 'y'],", `${statistic}()`, [
+        dims,
+        ...others,
+      ]);
+    }
     const list = dims === undefined ? undefined : listNames(dims, `${statistic}()`);
     const parts = this[PARTS].map((part) => reduceOver(part, statistic, list));
     return this[SELECTED](parts) as unknown as Reduced;

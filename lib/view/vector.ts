@@ -21,7 +21,7 @@ export interface MagnitudeOptions {
 }
 
 /** Parts that are known to share their grid, which spares the constructor its check. */
-export class Aligned {
+class Aligned {
   constructor(readonly parts: readonly Labelled[]) {}
 }
 

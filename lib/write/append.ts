@@ -153,7 +153,12 @@ function checkGrid(header: Header, given: Labelled, axis: number, growing: strin
   const dims = scales.map(
     (own, index) => own.at(0)?.name ?? ((labels[index] as string | undefined) || `dim_${index}`),
   );
-  checkAxisOrder(header, given, given.dims.length < dims.length ? dims.toSpliced(axis, 1) : dims);
+  checkAxisOrder(
+    header,
+    given,
+    given.dims.length < dims.length ? dims.toSpliced(axis, 1) : dims,
+    dims,
+  );
   const fixed = [...scales.flat(), ...listedCoords(header)].filter(
     (coord) => !coord.isDimensionOnly && !growing.includes(coord.name),
   );
@@ -198,6 +203,13 @@ export function appending(
     const growth = new Growth(coord, own, span);
     // netCDF leaves a scale without values at any length, and one that cannot grow does no harm.
     if (coord.isDimensionOnly && coord.info.maxShape[0] !== -1) continue;
+    if (names.includes(name) && growth.present < 0) {
+      refuse(
+        'ERR_MISALIGNED',
+        `its coordinate ${name} lacks the last ${-growth.present} labels of it. Append them to ` +
+          `${coord.path} first.`,
+      );
+    }
     if (names.includes(name) && Object.hasOwn(given, name)) {
       const packed = needsPacking(coord, given[name]);
       growth.take(flatFor(coord, given[name], packed), packed, copy);

@@ -7,9 +7,9 @@ import type { DType } from '../values/dtype';
 import { type DateCoder, isoText } from '../values/input';
 
 /** The time axis on which a `Date` is its own number. */
-const EPOCH = { units: 'milliseconds since 1970-01-01', calendar: 'proleptic_gregorian' };
+export const EPOCH = { units: 'milliseconds since 1970-01-01', calendar: 'proleptic_gregorian' };
 
-function startsWithDate(data: unknown): boolean {
+export function startsWithDate(data: unknown): boolean {
   let first = data;
   for (let depth = 0; Array.isArray(first) && depth < 32; depth++) first = first[0];
   return types.isDate(first);

@@ -1,12 +1,14 @@
 /** What a `DataArray` must agree on with the dataset that it is written to. */
 import { isDeepStrictEqual } from 'node:util';
+import { followsNetcdf } from '../conventions/dimensions';
 import type { Header } from '../conventions/header';
 import { PACKING_NAMES } from '../conventions/packing';
+import { impliedFill } from '../conventions/variable';
 import { H5LensError, invalid, show } from '../errors';
 import { PARTS } from '../internal';
-import { difference } from '../labelled/align';
-import { unitsOf } from '../labelled/attrs';
-import type { Labelled, Variable } from '../labelled/labelled';
+import { calendarDifference, difference } from '../labelled/align';
+import { calendarOf, unitsOf } from '../labelled/attrs';
+import type { Attrs, Labelled, Variable } from '../labelled/labelled';
 import type { DataArray } from '../result/data-array';
 
 /** The labelled array behind a `DataArray`, or undefined for plain data. */
@@ -36,22 +38,30 @@ export function needsPacking(header: Header, data: unknown, encode = true): bool
         '{ decode: false } and { encode: false }.',
     );
   };
-  const attrs = header.visibleAttrs();
+  const implied = '_FillValue' in given.attrs && impliedFill(header, followsNetcdf(header));
+  const attrs: Attrs = { ...header.visibleAttrs(), ...implied };
   for (const name of PACKING_NAMES) {
     if (!isDeepStrictEqual(given.attrs[name], attrs[name]))
       refuse(name, given.attrs[name], attrs[name]);
   }
   const [units, { dtype }] = [unitsOf(attrs), header.info.type];
   if ((given.units ?? units) !== (units ?? given.units)) refuse('unit', given.units, units);
+  if (calendarDifference({ ...given, units, attrs }, given))
+    refuse('calendar', calendarOf(given.attrs) ?? 'standard', calendarOf(attrs) ?? 'standard');
   if ('_Unsigned' in attrs && given.expr.dtype !== dtype) refuse('dtype', given.expr.dtype, dtype);
   return false;
 }
 
-/** Refuses data whose axes are those of the target in another order. */
-export function checkAxisOrder(header: Header, given: Labelled, dims: readonly string[]): void {
+/** Refuses data with one of the dataset's axes, `all`, in another place than it has in `dims`. */
+export function checkAxisOrder(
+  header: Header,
+  given: Labelled,
+  dims: readonly string[],
+  all: readonly string[],
+): void {
   const own = given.dims;
   const inPlace = (dim: string, axis: number): boolean =>
-    isUnnamed(dim) || !dims.includes(dim) || dim === dims.at(axis - own.length);
+    isUnnamed(dim) || !all.includes(dim) || dim === dims.at(axis - own.length);
   if (own.every(inPlace)) return;
   throw new H5LensError(
     'ERR_MISALIGNED',

@@ -16,7 +16,7 @@ import type { Attrs, Coord, Labelled, Variable } from '../labelled/labelled';
 import { leavesOf, type Memory } from '../plan/expr';
 import { grainOf } from '../plan/grain';
 import { range } from '../plan/positions';
-import { isWritable, sameShape } from '../values/dtype';
+import { isNumeric, isWritable, sameShape } from '../values/dtype';
 import { checkText } from '../values/input';
 import { reading } from '../view/read';
 import type { Changes } from './changes';
@@ -60,6 +60,20 @@ function attrsOf({ attrs, units }: Variable): Attrs {
   return unitsOf(attrs) === units
     ? { ...attrs, units: attrs.units ?? units }
     : withUnitsAttr(attrs, units);
+}
+
+/** Readers would apply these attributes to values that need no unpacking. */
+function checkUnpacked({ name, expr, attrs, decoding }: Variable & Partial<Labelled>): void {
+  if (decoding === 'pending' || !isNumeric(expr.dtype)) return;
+  const harmless = { scale_factor: 1, add_offset: 0, _Unsigned: undefined };
+  for (const [key, neutral] of Object.entries(harmless)) {
+    if ((attrs[key] ?? neutral) === neutral) continue;
+    throw new H5LensError(
+      'ERR_INVALID_ARGUMENT',
+      `Cannot save ${name} with the attribute ${key}: its values are not packed, and would read ` +
+        'as others. Leave the attribute out. To pack values, create a dataset with it and write().',
+    );
+  }
 }
 
 /** Whether it is a dataset that only names a netCDF dimension, whose values mean nothing. */
@@ -132,6 +146,7 @@ export class Saver {
         `Cannot save ${variable.name}, whose type is ${expr.dtype}. h5lens writes numbers, text and booleans.`,
       );
     }
+    checkUnpacked(variable);
     const attrs = { ...attrsOf(variable), ...extra };
     const encoded = encodeAttrs(attrs, owner.subject(path), expr.dtype, isScale);
     const stored = this.changes.createDataset(

@@ -1,4 +1,5 @@
 /** Writing over the values of a dataset that exists. */
+import { addon } from '../addon';
 import { checkRunOptions, type Operation, RUN_OPTIONS, type RunOptions } from '../addon/jobs';
 import type { WriteJob } from '../addon/native';
 import { labelledOf } from '../conventions/coordinates';
@@ -10,6 +11,7 @@ import { calendarDifference } from '../labelled/align';
 import { conversionTo } from '../labelled/arithmetic';
 import { type Indexer, picksByName, picksInOrder } from '../labelled/by-position';
 import { selectAll, type Variable } from '../labelled/labelled';
+import type { Slice } from '../labelled/slice';
 import { load } from '../plan/evaluate';
 import { map, memory } from '../plan/expr';
 import { isRange, lengthOf, positionAt, type Positions, range } from '../plan/positions';
@@ -34,7 +36,12 @@ export type WriteData = Data | DataArray;
 
 /** Where to write: what `isel` takes, or the arguments of `slice`. */
 export type WriteIndexers =
-  Readonly<Record<string, Indexer>> | Indexer | readonly (Indexer | null)[];
+  | Readonly<Record<string, Indexer>>
+  | number
+  | bigint
+  | Slice
+  | string
+  | readonly (Indexer | null)[];
 
 /** The options of `write` and `append`. */
 export interface WriteOptions extends RunOptions {
@@ -65,14 +72,6 @@ function dtypeOf(header: Header): WritableDType {
   );
 }
 
-/** A conversion makes 47.99999999994 of 48 hours, which an integer type would refuse. */
-function snapToWhole(values: Float64Array, offset: number): Float64Array {
-  return values.map((value) => {
-    const slack = 2 * Number.EPSILON * (Math.abs(value) + Math.abs(offset));
-    return Math.abs(value - Math.round(value)) <= slack ? Math.round(value) : value;
-  });
-}
-
 /** The data as flat values, in the units of the dataset. */
 export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
   const target = bareVariable(header);
@@ -89,9 +88,10 @@ export function flatFor(header: Header, data: unknown, packs: boolean): Flat {
   const converts = conversion.scale !== 1 || conversion.offset !== 0;
   if (converts) expr = map(expr, 'float64', conversion);
   if (!isWritable(expr.dtype)) throw invalid('numbers, text or booleans', 'data', data);
-  let values = load(expr).values as Flat['values'];
+  const values = load(expr).values as Flat['values'];
+  // A conversion makes 47.99999999994 of 48 hours, which an integer type would refuse.
   if (converts && (!isFloat(dtypeOf(header)) || isTimeUnits(target.units ?? '')))
-    values = snapToWhole(values as Float64Array, conversion.offset);
+    addon().snapToWhole(values as Float64Array, conversion.offset);
   return { dtype: expr.dtype, shape: expr.shape, values };
 }
 
@@ -146,6 +146,10 @@ export function writing(
   copy: boolean,
 ): Operation<void> {
   checkWritable(header, options, 'write()');
+  // A plain list holds one indexer an axis, so a typed one must not mean positions on the first.
+  if (ArrayBuffer.isView(indexers)) {
+    throw invalid('a plain list of indexers, such as [positions],', 'write()', indexers);
+  }
   const target = labelledOf(header);
   const picks = isRecord(indexers)
     ? picksByName(target, indexers)
@@ -164,7 +168,7 @@ export function writing(
   }
   const kept = (_: unknown, axis: number): boolean => typeof picks[axis] !== 'number';
   const given = labelledInput(data);
-  if (given) checkAxisOrder(header, given, target.dims.filter(kept));
+  if (given) checkAxisOrder(header, given, target.dims.filter(kept), target.dims);
   const packs = needsPacking(header, data, options?.encode);
   const flat = flatFor(header, data, packs);
   const shape: Shape = region.map(lengthOf).filter(kept);

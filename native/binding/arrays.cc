@@ -89,12 +89,37 @@ Napi::Value encode(const Args& args) {
   const Numbers from = toNumbers(args[0]), to = toNumbers(args[1]);
   engine::require(from.count == to.count, "arrays differ in length");
   const Napi::Object given = toObject(args[2]);
-  const engine::Encoding encoding{toNumber(given.Get("scale")), toNumber(given.Get("offset")),
+  const Napi::Value fill = given.Get("wideFill");
+  std::optional<uint64_t> wideFill;
+  bool lossless = false;
+  if (fill.IsBigInt()) wideFill = fill.As<Napi::BigInt>().Uint64Value(&lossless);
+  const engine::Encoding encoding{toNumber(given.Get("scale")),
+                                  toNumber(given.Get("offset")),
                                   toList(given.Get("missing"), toNumber),
-                                  toNumber(given.Get("lowest")), toNumber(given.Get("highest"))};
+                                  toNumber(given.Get("lowest")),
+                                  toNumber(given.Get("highest")),
+                                  toList(given.Get("members"), toNumber),
+                                  wideFill};
   engine::prepareToFill(to.data, to.count * sizeOf(to.dtype));
   return Napi::Value::From(
       args.Env(), engine::encode(from.dtype, from.data, to.dtype, to.data, from.count, encoding));
+}
+
+Napi::Value snapToWhole(const Args& args) {
+  const int64_t count = toNumbers(args[0]).count;
+  auto* values = reinterpret_cast<double*>(toNumbers(args[0], DType::Float64, count));
+  engine::snapToWhole(values, count, toNumber(args[1]));
+  return {};
+}
+
+Napi::Value gather(const Args& args) {
+  const Napi::Object given = toObject(args[0]);
+  const Shape shape = toShape(given.Get("shape")), strides = toShape(given.Get("stride"));
+  const int64_t first = toInteger(given.Get("offset"));
+  const Numbers from = toNumbers(given.Get("data"));
+  engine::gather(from.data, from.count, first, shape, strides, sizeOf(from.dtype),
+                 toNumbers(args[1], from.dtype, countOf(shape)));
+  return {};
 }
 
 Napi::Value compare(const Args& args) {
@@ -181,6 +206,8 @@ void exposeArrays(Napi::Object exports) {
   expose(exports, "findLabels", findLabels);
   expose(exports, "findRange", findRange);
   expose(exports, "encode", encode);
+  expose(exports, "snapToWhole", snapToWhole);
+  expose(exports, "gather", gather);
   expose(exports, "compare", compare);
   expose(exports, "mergeStates", mergeStates);
   expose(exports, "extentOf", extentOf);

@@ -52,7 +52,6 @@ Napi::Value fromType(Napi::Env env, const hdf5::Type& type) {
   object.Set("variableLength", type.variableLength);
   object.Set("names", fromList(env, type.names));
   object.Set("memberValues", fromList(env, type.memberValues));
-  object.Set("description", type.description);
   return object;
 }
 

@@ -5,6 +5,9 @@
 #include <cstring>
 #include <limits>
 #include <type_traits>
+#include <utility>
+
+#include "engine/node.h"
 
 namespace h5lens::engine {
 namespace {
@@ -30,12 +33,18 @@ bool store(From value, const Encoding& encoding, To& out) {
   const bool outside = std::isfinite(size) && (size < encoding.lowest || size > encoding.highest);
   if (outside || !holds<To>(value)) return false;
   out = static_cast<To>(value);
-  return true;
+  const std::vector<double>& members = encoding.members;
+  return members.empty() ||
+         std::find(members.begin(), members.end(), static_cast<double>(out)) != members.end();
 }
 
 template <class To, class From>
 bool encodeOne(From value, const Encoding& encoding, To& out) {
   const std::vector<double>& missing = encoding.missing;
+  if (value != value && encoding.wideFill) {
+    out = static_cast<To>(*encoding.wideFill);
+    return true;
+  }
   if (value != value && !missing.empty()) return store(missing[0], encoding, out);
   if (encoding.scale == 1 && encoding.offset == 0) return store(value, encoding, out);
   double packed = (static_cast<double>(value) - encoding.offset) / encoding.scale;
@@ -50,7 +59,7 @@ bool encodeOne(From value, const Encoding& encoding, To& out) {
 int64_t encode(DType from, const std::byte* in, DType to, std::byte* out, int64_t count,
                const Encoding& encoding) {
   if (from == to && encoding.scale == 1 && encoding.offset == 0 && std::isinf(encoding.highest) &&
-      (encoding.missing.empty() || !isFloat(from))) {
+      encoding.members.empty() && (encoding.missing.empty() || !isFloat(from))) {
     if (count > 0) std::memcpy(out, in, count * sizeOf(to));
     return -1;
   }
@@ -64,6 +73,29 @@ int64_t encode(DType from, const std::byte* in, DType to, std::byte* out, int64_
       return -1;
     });
   });
+}
+
+void snapToWhole(double* values, int64_t count, double offset) {
+  constexpr double kSlack = 2 * std::numeric_limits<double>::epsilon();
+  for (int64_t i = 0; i < count; i++) {
+    const double value = values[i], whole = std::nearbyint(value);
+    if (std::abs(value - whole) <= kSlack * (std::abs(value) + std::abs(offset))) values[i] = whole;
+  }
+}
+
+void gather(const std::byte* in, int64_t length, int64_t first, const Shape& shape,
+            const Shape& strides, size_t size, std::byte* out) {
+  require(shape.size() == strides.size(), "strides do not match their shape");
+  Shape index(shape.size());
+  for (int64_t i = 0, at = first, count = countOf(shape); i < count; i++) {
+    require(at >= 0 && at < length, "a stride leads outside its array");
+    std::memcpy(out + i * size, in + at * size, size);
+    for (size_t axis = shape.size(); axis-- > 0;) {
+      at += strides[axis];
+      if (++index[axis] < shape[axis]) break;
+      at -= std::exchange(index[axis], 0) * strides[axis];
+    }
+  }
 }
 
 }  // namespace h5lens::engine

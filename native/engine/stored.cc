@@ -21,7 +21,8 @@ class Stored : public Node {
   Parts split(size_t axis, const Indexer& positions) const override {
     // Without chunks, no boundary is worth waking a second thread for.
     const bool brief = positions.step() == 1 && positions.count() <= block_[axis];
-    if (brief && positions.count() > 0 && source_.chunks.empty()) return {Indexer(0, positions.count())};
+    if (brief && positions.count() > 0 && source_.chunks.empty())
+      return {Indexer(0, positions.count())};
     return splitByBlock(positions, block_[axis]);
   }
 

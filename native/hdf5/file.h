@@ -23,7 +23,6 @@ class File {
   // Whether the file's content may make h5lens open other files.
   const bool external;
 
-  bool isOpen() const { return storage_ != nullptr; }
   Storage& storage() const;
   // Refuses a read-only handle, and counts the change.
   Storage& change(const Attempt& check) const;

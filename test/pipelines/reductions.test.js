@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
-const { File, slice } = require('h5lens');
+const { DataArray, File, slice } = require('h5lens');
+require('h5lens/extensions');
 const { failure, scratch } = require('../support/files');
 const { rounds, seeded } = require('../support/random');
 const { assertNear, countUp, opener, writeGrid } = require('./support');
@@ -217,7 +218,11 @@ describe('reductions', () => {
     const dataset = stored([1, 3], { attrs });
     const { standard_name, long_name, units } = attrs;
     assert.deepEqual(dataset.mean().readSync().attrs, { units, long_name, standard_name });
-    assert.deepEqual(dataset.std().readSync().attrs, { units, long_name });
+    assert.deepEqual(dataset.std().readSync().attrs, {
+      units,
+      long_name,
+      units_metadata: 'temperature: difference',
+    });
     assert.deepEqual(dataset.count().readSync().attrs, { units: '' });
   });
 
@@ -257,6 +262,49 @@ describe('reductions', () => {
       assert.throws(() => stored(['a']).max(), failure('ERR_UNSUPPORTED', /string/));
       const packed = stored([1], { attrs: { scale_factor: 2 } }).sum();
       assert.throws(() => packed.readSync({ decode: false }), failure('ERR_INVALID_ARGUMENT'));
+    });
+  });
+
+  it('refuse a second argument, which would otherwise be passed over', () => {
+    const view = DataArray.from(
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      { dims: ['y', 'x'] },
+    ).toView();
+    assert.throws(
+      () => view.mean('x', 'y'),
+      failure('ERR_INVALID_ARGUMENT', /one name or one list/),
+    );
+    assert.throws(() => view.std('x', { ddof: 1 }), failure('ERR_INVALID_ARGUMENT', /ddof/));
+  });
+
+  describe('of temperatures', () => {
+    const spread = (data, units) => DataArray.from(data, { units }).toView().std();
+    const item = (view) => view.readSync().item();
+
+    it('give a deviation that converts without an offset, by whichever way', () => {
+      assert.equal(item(spread([280, 290], 'K').toUnits('degC')), 5);
+      assert.equal(item(spread([280, 290], 'K').toUnits('degF').toUnits('K')), 5);
+      assert.equal(item(spread([10, 20], 'degC').toUnits('K').toUnits('degF')), 9);
+      const declared = DataArray.from(5, { units: 'delta_degC' }).toView();
+      assert.equal(item(declared.toUnits('K').toUnits('degC')), 5);
+    });
+
+    it('stay differences once saved, and when written to other units', () => {
+      const file = File.fromBuffer();
+      const saved = spread([280, 290], 'K').saveToSync(file, 'std');
+      assert.equal(item(saved.toUnits('degC')), 5);
+      const target = file.createDataset('target', { shape: [], attrs: { units: 'degF' } });
+      target.writeSync(saved.readSync());
+      assert.equal(item(target), 9);
+      file.close();
+    });
+
+    it('give a mean that is still absolute', () => {
+      const mean = DataArray.from([10, 30], { units: 'degC' }).toView().mean();
+      assert.equal(item(mean.toUnits('degF')), 68);
     });
   });
 });

@@ -223,4 +223,21 @@ describe('selecting by label', () => {
       failure('ERR_INVALID_ARGUMENT', /closest/),
     );
   });
+
+  describe('on times', () => {
+    it('takes a minute for an instant where float32 cannot tell them apart', () => {
+      // 1051896 hours after 1900 is 2020-01-01, and float32 has steps of 7.5 minutes there.
+      const hours = Float32Array.from({ length: 8 }, (_, i) => 1051896 + i);
+      const view = along(hours, { attrs: { units: 'hours since 1900-01-01' } });
+      assert.deepEqual(found(view, slice('2020-01-01T02:00', '2020-01-01T05:00')), [2, 3, 4, 5]);
+      assert.equal(found(view, '2020-01-01T06:00'), 6);
+      assert.throws(() => found(view, '2020-01-01T06:30'), failure('ERR_SELECTION', /nearest are/));
+    });
+
+    it('keeps the axis for a day of a finer series, though the day has one step', () => {
+      const attrs = { units: 'hours since 2020-01-01' };
+      assert.deepEqual(found(along([0, 12, 24], { attrs }), '2020-01-02'), [2]);
+      assert.equal(found(along([0, 24, 48], { attrs }), '2020-01-02'), 1);
+    });
+  });
 });

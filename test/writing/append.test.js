@@ -167,6 +167,16 @@ describe('append', () => {
     await Promise.all([again.catch(() => undefined), kept]);
     assert.deepEqual(valuesOf(time), [0, 1]);
   });
+
+  it('refuses to leave a gap in a coordinate that is behind its dataset', () => {
+    u.resize([2, 2]);
+    refused(() => u.appendSync([1, 2], { time: 5 }), /lacks the last 2 labels/, 'ERR_MISALIGNED');
+  });
+
+  it('refuses a series along the growing axis as one record across it', () => {
+    const series = DataArray.from([1, 2], { dims: ['time'] });
+    refused(() => u.appendSync(series, { time: 0 }), /on \(time\)/, 'ERR_MISALIGNED');
+  });
 });
 
 describe('resize', () => {

@@ -226,4 +226,42 @@ describe('saveTo', () => {
     }
     for (const given of calls) refused(() => u.saveToSync(...given), 'ERR_INVALID_ARGUMENT');
   });
+
+  it('refuses packing attributes on values that are not packed', () => {
+    for (const attrs of [{ scale_factor: 0.01 }, { add_offset: 273 }, { _Unsigned: 'true' }]) {
+      const array = DataArray.from(Int16Array.of(-1, 2), { attrs });
+      refused(() => array.saveToSync(out(), 'a'), 'ERR_INVALID_ARGUMENT', /not packed/);
+      refused(
+        () => u.withAttrs(attrs).saveToSync(out(), 'a'),
+        'ERR_INVALID_ARGUMENT',
+        /not packed/,
+      );
+    }
+    assert.throws(() => u.withAttrs({ Units: 'km' }), failure('ERR_INVALID_ARGUMENT', /withUnits/));
+  });
+
+  describe('from netCDF', () => {
+    const DEFAULT_FILL = 9.969209968386869e36;
+    let sparse;
+    beforeEach(() => {
+      // A dimension without values marks a dataset as netCDF's.
+      sparse = along('n', [1, 2, DEFAULT_FILL]).saveToSync(source(), 'sparse');
+    });
+
+    it('keeps the default fill missing in stored numbers, wherever they go', () => {
+      const labelled = out().createDataset('plain', { data: [0, 0, 0] });
+      const raw = sparse.readSync({ decode: false });
+      assert.equal(raw.attrs._FillValue, DEFAULT_FILL);
+      refused(() => labelled.writeSync(raw), 'ERR_INVALID_ARGUMENT', /_FillValue/);
+      assert.equal(raw.saveToSync(out(), 'copy').attrs.get('_FillValue'), DEFAULT_FILL);
+      sparse.writeSync(raw);
+      assert.deepEqual(valuesOf(sparse), [1, 2, NaN]);
+    });
+
+    it('reads a dimension without a variable as NaN, not as zeros', () => {
+      const makeScale = 'This is a netCDF dimension but not a netCDF variable.         2';
+      const bounds = source().createDataset('bnds', { shape: [2], dtype: 'float32', makeScale });
+      assert.deepEqual(valuesOf(bounds), [NaN, NaN]);
+    });
+  });
 });

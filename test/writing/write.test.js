@@ -204,4 +204,39 @@ describe('write', () => {
       refused(() => t.writeSync(1), /encode: false.*scale_factor/, 'ERR_UNSUPPORTED');
     });
   });
+
+  it('refuses a DataArray that lies along an axis that the selection drops', () => {
+    const square = addField(file()).slice(':, :2').saveToSync(file(), 'other/square');
+    const column = square.isel({ x: 0 }).readSync();
+    refused(() => square.writeSync(column, { y: 0 }), /on \(y\) .* on \(x\)/, 'ERR_MISALIGNED');
+  });
+
+  it('refuses a typed array as the list of indexers', () => {
+    const u = addField(file());
+    refused(() => u.writeSync(0, Int32Array.of(0, 1)), /plain list of indexers/);
+    u.writeSync(7, [Int32Array.of(1)]);
+    assert.deepEqual(flat(u), [0, 1, 2, 7, 7, 7]);
+  });
+
+  it('refuses stored times of another calendar', () => {
+    const attrs = { units: 'days since 2000-01-01', _FillValue: -1 };
+    const real = file().createDataset('real', { data: [0], attrs });
+    const model = file().createDataset('model', {
+      data: [60],
+      attrs: { ...attrs, calendar: '360_day' },
+    });
+    refused(() => real.writeSync(model.readSync(RAW)), /calendar is '360_day'/);
+  });
+
+  it('takes a strided ndarray of any element size, in its own order', () => {
+    for (const Type of [Uint8Array, Int16Array, Float32Array, Float64Array]) {
+      const data = {
+        data: Type.of(9, 1, 2, 3, 4, 5, 6),
+        shape: [3, 2],
+        stride: [-1, 3],
+        offset: 3,
+      };
+      assert.deepEqual(flat(file().createDataset(Type.name, { data })), [3, 6, 2, 5, 1, 4]);
+    }
+  });
 });
