@@ -153,6 +153,8 @@ export interface Addon {
   fileImage(file: FileHandle): ArrayBuffer;
   /** Changes whenever the file does. */
   generation(file: FileHandle): number;
+  /** Calls `action`, while no other thread is in this call for the same file. */
+  whileGrowing(file: FileHandle, action: () => void): void;
   hasWriter(file: FileHandle): boolean;
 
   // Paths are absolute, and lead through hard links alone.

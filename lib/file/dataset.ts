@@ -67,6 +67,10 @@ export class Dataset extends View {
     return Header.of(file, path);
   }
 
+  #prepare<T>(change: (header: Header) => T): T {
+    return this.#header().file.alone(() => change(this.#header()));
+  }
+
   /** The last name of its path. */
   override get name(): string {
     return baseName(this.path);
@@ -109,13 +113,18 @@ export class Dataset extends View {
    * @example await dataset.write([1, 2, 3], { time: 0 })
    */
   async write(data: WriteData, indexers?: WriteIndexers, options?: WriteOptions): Promise<void> {
-    const operation = writing(this.#header(), data, indexers, options, true);
+    const operation = this.#prepare((header) => writing(header, data, indexers, options, true));
     return track(this[OWNER], runAsync(operation, options));
   }
 
   /** {@link write}, on the calling thread. */
   writeSync(data: WriteData, indexers?: WriteIndexers, options?: WriteOptions): void {
-    runSync(writing(this.#header(), data, indexers, options, runsBeside(true, options)), options);
+    runSync(
+      this.#prepare((header) =>
+        writing(header, data, indexers, options, runsBeside(true, options)),
+      ),
+      options,
+    );
   }
 
   /**
@@ -125,13 +134,18 @@ export class Dataset extends View {
    * @example await dataset.append([1, 2, 3], { time: new Date() })
    */
   async append(data: WriteData, coords?: AppendCoords, options?: WriteOptions): Promise<void> {
-    const operation = appending(this.#header(), data, coords, options, true);
+    const operation = this.#prepare((header) => appending(header, data, coords, options, true));
     return track(this[OWNER], runAsync(operation, options));
   }
 
   /** {@link append}, on the calling thread. */
   appendSync(data: WriteData, coords?: AppendCoords, options?: WriteOptions): void {
-    runSync(appending(this.#header(), data, coords, options, runsBeside(true, options)), options);
+    runSync(
+      this.#prepare((header) =>
+        appending(header, data, coords, options, runsBeside(true, options)),
+      ),
+      options,
+    );
   }
 
   /** Changes the shape, within `maxShape`. Shrinking discards values. Its scales stay as they are. */

@@ -56,6 +56,23 @@ export class OpenFile implements Origin {
     return made;
   }
 
+  /** Runs `prepare` while no other thread does, so that the lengths that it finds still hold. */
+  alone<T>(prepare: () => T): T {
+    let outcome!: () => T;
+    addon().whileGrowing(this.handle, () => {
+      try {
+        const value = prepare();
+        outcome = () => value;
+      } catch (error) {
+        // Thrown through the addon, it would be taken for one of the addon's.
+        outcome = () => {
+          throw error;
+        };
+      }
+    });
+    return outcome();
+  }
+
   subject(path: string): string {
     return `${path} in ${this.name}`;
   }

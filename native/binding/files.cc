@@ -69,6 +69,13 @@ Napi::Value generation(const Args& args) {
   return Napi::Number::New(args.Env(), toFile(args[0])->storage().generation);
 }
 
+Napi::Value whileGrowing(const Args& args) {
+  // The callback can run a user's getter, which could close the file.
+  const auto mutex = toFile(args[0])->storage().growing;
+  const std::lock_guard guard(*mutex);
+  return args[1].As<Napi::Function>().Call({});
+}
+
 Napi::Value hasWriter(const Args& args) {
   return Napi::Boolean::New(args.Env(), toFile(args[0])->storage().writable);
 }
@@ -82,6 +89,7 @@ void exposeFiles(Napi::Object exports) {
   expose(exports, "flushFile", flushFile);
   expose(exports, "fileImage", fileImage);
   expose(exports, "generation", generation);
+  expose(exports, "whileGrowing", whileGrowing);
   expose(exports, "hasWriter", hasWriter);
 }
 

@@ -79,6 +79,7 @@ engine::Source PlanReader::source(Napi::Value value) {
     if (!shelf_) shelf_ = std::make_shared<engine::FileShelf>();
     source.shelf = shelf_;
     source.filename = toText(origin.Get("filename"));
+    if (const void* writer = hdf5::Storage::writerOf(source.filename)) claim(writer, Claim::Read);
     source.locking = toFlag(origin.Get("locking"));
     source.external = toFlag(origin.Get("external"));
   }
@@ -90,13 +91,14 @@ engine::Source PlanReader::source(Napi::Value value) {
   return source;
 }
 
-void PlanReader::use(const FilePtr& file, Claim::Kind kind) {
-  const auto claim = [this](const void* resource, Claim::Kind how) {
-    const auto same = [&](const Claim& other) {
-      return other.resource == resource && other.kind == how;
-    };
-    if (std::none_of(claims.rbegin(), claims.rend(), same)) claims.push_back({resource, how});
+void PlanReader::claim(const void* resource, Claim::Kind kind) {
+  const auto same = [&](const Claim& other) {
+    return other.resource == resource && other.kind == kind;
   };
+  if (std::none_of(claims.rbegin(), claims.rend(), same)) claims.push_back({resource, kind});
+}
+
+void PlanReader::use(const FilePtr& file, Claim::Kind kind) {
   const hdf5::Storage& storage = file->storage();
   // Closing a handle waits for every job that has this claim.
   claim(file.get(), Claim::Read);

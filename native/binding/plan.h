@@ -18,6 +18,7 @@ class PlanReader {
   std::vector<engine::Claim> claims;
 
  private:
+  void claim(const void* resource, engine::Claim::Kind kind);
   engine::NodePtr build(Napi::Value value);
   engine::NodePtr stored(Napi::Object expr);
   std::vector<engine::NodePtr> nodes(Napi::Value exprs);

@@ -4,6 +4,7 @@
 
 #include "engine/codecs.h"
 #include "engine/records.h"
+#include "hdf5/attributes.h"
 #include "hdf5/dataset.h"
 #include "hdf5/links.h"
 
@@ -154,6 +155,16 @@ void writePart(const hdf5::File& file, const Writes::Part& part, bool isNew, Tas
   writer.write(*part.numbers, part.region);
 }
 
+// Whether another call has put something in the group, or attached the scale, since it was made.
+bool isAdopted(const hdf5::File& file, const std::string& path) {
+  const auto link = hdf5::findLink(file, path);
+  if (!link) return false;
+  const std::vector<std::string> names = hdf5::listAttributes(file, path);
+  if (link->kind == hdf5::Link::Group)
+    return !names.empty() || !hdf5::listLinks(file, path).empty();
+  return std::find(names.begin(), names.end(), "REFERENCE_LIST") != names.end();
+}
+
 }  // namespace
 
 void Writes::run(Task& task) const {
@@ -161,22 +172,24 @@ void Writes::run(Task& task) const {
     task.expect(static_cast<double>(countOf(part.region)) *
                 (part.numbers ? part.numbers->weight() : 1));
   }
+  size_t complete = 0;
   try {
     for (const Part& part : parts) {
       const bool isNew = std::find(created.begin(), created.end(), part.path) != created.end();
       writePart(*file, part, isNew, task);
+      complete++;
     }
     for (const Part& part : parts) file->dataset(part.path)->keepGrowth();
   } catch (...) {
     file->storage().generation++;
-    undo();
+    undo(complete);
     throw;
   }
   file->storage().generation++;
 }
 
 // The failure that led here is the one to report, so a step that fails too is passed over.
-void Writes::undo() const {
+void Writes::undo(size_t complete) const {
   const auto attempt = [](auto step) {
     try {
       step();
@@ -188,7 +201,12 @@ void Writes::undo() const {
     attempt([&] { file->dataset(growth.path)->retract(*file, growth.before, growth.after); });
   }
   for (auto path = created.rbegin(); path != created.rend(); ++path) {
-    attempt([&] { hdf5::removeLink(*file, *path); });
+    const bool unwritten = std::any_of(parts.begin() + complete, parts.end(),
+                                       [&](const Part& part) { return part.path == *path; });
+    attempt([&] {
+      const hdf5::Lock lock;
+      if (unwritten || !isAdopted(*file, *path)) hdf5::removeLink(*file, *path);
+    });
   }
 }
 

@@ -32,8 +32,9 @@ struct Writes {
   std::vector<std::string> created;
 
   void run(Task& task) const;
-  // `run` calls it on failure. It is public for a job that is refused before it runs.
-  void undo() const;
+  // `run` calls it on failure, with the number of parts that are complete. It is public for a job
+  // that is refused before it runs.
+  void undo(size_t complete = 0) const;
 };
 
 }  // namespace h5lens::engine

@@ -76,6 +76,9 @@ std::pair<Code, std::string> classify(const Stack& stack) {
   if (stack.has("memory allocation failed") || stack.has("message is too large")) {
     return {Code::TooLarge, "it is too large" + detail + "."};
   }
+  if (stack.has("unmapped portion")) {
+    return {Code::Selection, "a part of the selection has no source to store it in."};
+  }
   if (stack.has("already exists")) return {Code::Exists, "it exists already."};
   return {Code::Corrupt, "the file is damaged" + detail + ". Restore it from a copy."};
 }

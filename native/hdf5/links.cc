@@ -87,6 +87,8 @@ void createGroup(const File& file, const std::string& path) {
 void removeLink(const File& file, const std::string& path) {
   const Attempt check("delete", file.subject(path));
   Storage& storage = file.change(check);
+  // A save that failed while the caller waited for it has removed its own objects.
+  if (!findLink(file, path)) return;
   detachAllBelow(check, file, path);
   storage.datasets.clear();
   storage.paths.clear();

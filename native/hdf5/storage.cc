@@ -21,6 +21,8 @@ std::map<Inode, std::weak_ptr<Storage>>& openFiles() {
   return *files;
 }
 
+std::atomic<int> writableFiles{0};
+
 std::shared_ptr<Storage> findOpen(const Inode& inode) {
   const auto found = openFiles().find(inode);
   return found != openFiles().end() ? found->second.lock() : nullptr;
@@ -159,10 +161,21 @@ std::shared_ptr<Storage> Storage::open(const std::string& filename, Mode mode, b
                                    [inode](Storage* closing) {
                                      Lock lock;
                                      openFiles().erase(inode);
+                                     writableFiles -= closing->writable;
                                      delete closing;
                                    });
   openFiles()[inode] = storage;
+  writableFiles += writable;
   return storage;
+}
+
+const void* Storage::writerOf(const std::string& filename) {
+  if (writableFiles == 0) return nullptr;
+  struct stat status {};
+  if (stat(filename.c_str(), &status) != 0) return nullptr;
+  Lock lock;
+  const auto storage = findOpen({status.st_dev, status.st_ino});
+  return storage && storage->writable ? storage.get() : nullptr;
 }
 
 std::shared_ptr<Storage> Storage::openImage(std::string_view bytes, const std::string& name,

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -26,6 +27,8 @@ class Storage {
                                             bool writable);
   // The bytes of a file with nothing in it.
   static std::vector<std::byte> emptyImage();
+  // The identity of a file's storage, if this process has it open for writing; else null.
+  static const void* writerOf(const std::string& filename);
   static void closeAll() noexcept;
 
   Storage(Id file, bool writable, int descriptor);
@@ -42,6 +45,8 @@ class Storage {
   const int descriptor;
   // Rises with every change, so that what was worked out from the file can be kept until then.
   std::atomic<uint32_t> generation{0};
+  // Held from looking at a dataset's length until it has grown, since threads share the file.
+  const std::shared_ptr<std::recursive_mutex> growing = std::make_shared<std::recursive_mutex>();
 
  private:
   Id file_;

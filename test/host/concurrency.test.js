@@ -181,4 +181,24 @@ describe('many calls at once', function () {
     const [right] = await Promise.all([readAtOnce(filenames, false, 20), worker.terminate()]);
     assert.equal(right, 20);
   });
+
+  it('appends from several threads keep every record, each with its label', async () => {
+    const file = File.open(at('log.h5'), 'w');
+    const growing = { shape: [0], maxShape: [null] };
+    file.createDataset('id', growing);
+    const log = file.createDataset('log', { ...growing, attachScales: ['id'] });
+    const record = (filename, first) => {
+      const own = File.open(filename, 'r+');
+      for (let id = first; id < first + 150; id++) own.dataset('log').appendSync(-id, { id });
+      own.close();
+    };
+    await Promise.all([1, 151, 301].map((first) => inWorker(record, [file.filename, first])));
+    const { values, coords } = log.readSync();
+    file.close();
+    assert.deepEqual(
+      values.map((value) => -value),
+      coords.id.values,
+    );
+    assert.deepEqual(coords.id.values.toSorted(), ramp(450, 1));
+  });
 });

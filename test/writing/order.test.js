@@ -1,7 +1,8 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { File } = require('h5lens');
+const { File, fromPlan } = require('h5lens');
 const { failure, scratch } = require('../support/files');
+const { ABORTED, endless, underWay } = require('../host/support');
 const { addField, freshFile, valuesOf, withFile } = require('./support');
 
 const LENGTH = 300_000;
@@ -12,6 +13,44 @@ describe('calls take effect in the order they are made, awaited or not', () => {
   const slow = (group, name = 'd') =>
     group.createDataset(name, { shape: [LENGTH], chunks: [10_000], compression: true });
   const meanOf = async (view) => (await view.mean().read()).item();
+
+  it('for a plan, which names the file', async () => {
+    const onDisk = File.open(at('named.h5'), 'w');
+    const d = slow(onDisk);
+    const plan = fromPlan(d.toPlan());
+    const gate = await underWay((options) => endless().saveTo(onDisk, 'gate', options));
+    const calls = Promise.all([d.write(3), meanOf(plan), assert.rejects(gate.ended, ABORTED)]);
+    // Time for a read that does not wait to overtake.
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    gate.abort();
+    assert.equal((await calls)[1], 3);
+    onDisk.close();
+  });
+
+  it('so that a failed save spares the group and the scale that a later call uses', async () => {
+    const source = File.fromBuffer();
+    source.createDataset('t', { data: [5, 6, 7, 8], makeScale: true });
+    const layout = { shape: [4, 2 ** 22, 2 ** 22], chunks: [1, 256, 256] };
+    const vast = source.createDataset('vast', { ...layout, attachScales: ['t', null, null] });
+    let begun;
+    const computing = new Promise((resolve) => (begun = resolve));
+    const controller = new AbortController();
+    const options = { signal: controller.signal, onProgress: ({ done }) => done > 4 && begun() };
+    const failing = vast.sum(vast.dims.slice(1)).saveTo(file(), 'out/sum', options);
+    await computing;
+    const mine = file().createDataset('out/mine', { data: [1, 2, 3, 4], attachScales: ['/out/t'] });
+    controller.abort();
+    await assert.rejects(failing, ABORTED);
+    assert.deepEqual(file().group('out').keys(), ['t', 'mine']);
+    assert.deepEqual(
+      [valuesOf(mine), valuesOf(mine.coords.t)],
+      [
+        [1, 2, 3, 4],
+        [5, 6, 7, 8],
+      ],
+    );
+    source.close();
+  });
 
   it('for reads between writes', async () => {
     const d = slow(file());
