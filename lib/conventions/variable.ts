@@ -81,9 +81,17 @@ function decode(
   const { dtype, scale, offset, decoded } = packing;
   const stored = storedExpr(header, dtype, shape);
   const missing = [...packing.missing, ...Object.values(impliedFill(header, netcdf))];
+  // Padding is no data either, wherever the result has a NaN to say so.
+  if (!sameShape(shape, header.shape)) missing.push(Number(paddingOf(header, dtype)[0]));
   // netCDF never writes a dimension without a variable, and its zeros are no data.
   if (isFloat(dtype) && header.has('NAME') && header.isDimensionOnly) missing.push(0);
-  const expr = decoded ? map(stored, decoded, { missing, scale, offset }) : stored;
+  const expr = decoded
+    ? map(stored, decoded, {
+        missing: [...new Set(missing)].filter((value) => !Number.isNaN(value)),
+        scale,
+        offset,
+      })
+    : stored;
   // Packing attributes are often float32, and a float narrower than its dtype rounds more than that.
   const { epsilon } = header.info.type;
   const packed = scale !== 1 || offset !== 0;

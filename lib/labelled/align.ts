@@ -10,6 +10,7 @@ import { isNumeric, type NumericValues, sameShape, showShape, type Value } from 
 import { conversionTo, roundingAfter } from './arithmetic';
 import { calendarOf } from './attrs';
 import type { Coord, Labelled, Variable } from './labelled';
+import { textTimesAsNumbers } from './text-labels';
 
 export function misaligned(a: Labelled, b: Labelled, cause: string): H5LensError {
   return new H5LensError('ERR_MISALIGNED', `${a.subject} and ${b.subject} do not align: ${cause}`);
@@ -67,7 +68,13 @@ export function compareValues(
   if (numeric) {
     found = addon().compare(got as NumericValues, wanted as NumericValues, relative, absolute);
   } else {
-    const unequal = [...wanted.keys()].filter((i) => !isDeepStrictEqual(got[i], wanted[i]));
+    // One text can be two times, in two formats.
+    const sameFormat = given.attrs.time_format === reference.attrs.time_format;
+    const times = sameFormat
+      ? []
+      : [given, reference].flatMap((each) => textTimesAsNumbers(each) ?? []);
+    const [a, b] = times.length === 2 ? times.map(({ expr }) => load(expr).values) : [got, wanted];
+    const unequal = [...b.keys()].filter((i) => !isDeepStrictEqual(a[i], b[i]));
     found = { count: unequal.length, worst: unequal[0] ?? -1 };
   }
   return { ...found, values: [got[found.worst], wanted[found.worst]] };

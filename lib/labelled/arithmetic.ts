@@ -1,9 +1,11 @@
 /** The steps that compute new values, and what each does to units, dtype and attributes. */
+import { addon } from '../addon';
 import { explain, H5LensError, show } from '../errors';
-import { magnitude, map, reduce, type Statistic } from '../plan/expr';
+import { load } from '../plan/evaluate';
+import { type Expr, magnitude, map, reduce, type Statistic } from '../plan/expr';
 import { isTimeUnits } from '../time';
 import { type Conversion, hasOffset, isTemperature, unitConversion } from '../units';
-import { countOf, type DType, isFloat, isNumeric } from '../values/dtype';
+import { countOf, type DType, isFloat, isNumeric, type NumericValues } from '../values/dtype';
 import {
   calendarOf,
   holdsDifferences,
@@ -13,6 +15,8 @@ import {
   withUnitsAttr,
 } from './attrs';
 import { axisOf, type Labelled, type Variable } from './labelled';
+
+const LONGEST_MEASURED = 1 << 16;
 
 /** The units of a difference of two values: 20 degC minus 15 degC is not 5 degC. */
 export function differenceUnits(units: string): string {
@@ -53,8 +57,25 @@ export function roundingAfter(
 ): Variable['rounding'] {
   const own = input.expr.dtype === 'float32' ? 2 ** -24 : Number.EPSILON;
   const relative = (input.rounding?.relative ?? 0) + own;
-  const absolute = (input.rounding?.absolute ?? 0) * Math.abs(scale) + relative * Math.abs(offset);
-  return { relative, absolute };
+  const earlier = (input.rounding?.absolute ?? 0) * Math.abs(scale);
+  const { expr, units } = input;
+  if (relative < 1e-12 || !isTimeUnits(units) || countOf(expr.shape) > LONGEST_MEASURED) {
+    return { relative, absolute: earlier + relative * Math.abs(offset) };
+  }
+  // Times round in proportion to their distance from their own date, not from the new one.
+  const extent = addon().extentOf(load(expr).values as NumericValues);
+  const largest = Math.max(...extent.map(Math.abs)) || 0;
+  const own64 = Number.EPSILON * Math.abs(offset);
+  return {
+    relative: Number.EPSILON,
+    absolute: earlier + relative * largest * Math.abs(scale) + own64,
+  };
+}
+
+/** The values to compute with. xarray stores a missing time or duration as the least int64. */
+export function withoutNaT({ expr, units, attrs: { dtype } }: Variable): Expr {
+  const timed = isTimeUnits(units) || (typeof dtype === 'string' && dtype.startsWith('timedelta'));
+  return expr.dtype === 'int64' && timed ? map(expr, 'float64', { missing: [-(2 ** 63)] }) : expr;
 }
 
 export function rescale(input: Labelled, conversion: Conversion): Labelled {
@@ -62,10 +83,11 @@ export function rescale(input: Labelled, conversion: Conversion): Labelled {
   // float32 has too few digits for a time that counts from another date.
   const single = input.expr.dtype === 'float32' && !isTimeUnits(input.units ?? '');
   const same = conversion.scale === 1 && conversion.offset === 0;
+  const stale = conversion.scale < 0 ? [...NUMBER_NAMES, 'positive'] : NUMBER_NAMES;
   return {
     ...input,
-    expr: map(input.expr, single ? 'float32' : 'float64', conversion),
-    attrs: same ? input.attrs : withoutAttrs(input.attrs, NUMBER_NAMES),
+    expr: map(withoutNaT(input), single ? 'float32' : 'float64', conversion),
+    attrs: same ? input.attrs : withoutAttrs(input.attrs, stale),
     rounding: same ? input.rounding : roundingAfter(input, conversion),
     decoding,
   };
@@ -109,11 +131,12 @@ export function magnitudeOf(
   });
   const single = components.every(({ expr }) => expr.dtype === 'float32');
   const kept = keepAttrs ? withoutAttrs(first.attrs, NUMBER_NAMES) : {};
+  const mark = components.some(({ attrs }) => holdsDifferences(attrs)) && TEMPERATURE_DIFFERENCE;
   return {
     name,
     expr: magnitude(inputs, single ? 'float32' : 'float64'),
     units: first.units,
-    attrs: withUnitsAttr(kept, first.units),
+    attrs: withUnitsAttr({ ...kept, ...mark }, first.units),
     dims: first.dims,
     coords: first.coords,
     subject: `${name} of ${first.subject}`,
@@ -152,9 +175,10 @@ export function reduceOver(
   // K is a temperature and a difference alike, so its name would not stop a conversion's offset.
   const mark = changesKind && input.units && isTemperature(input.units) && TEMPERATURE_DIFFERENCE;
   const attrs = statistic === 'count' ? {} : { ...withoutAttrs(input.attrs, stale), ...mark };
+  const dtype = reducedDtype(input.expr.dtype, statistic, empty);
   return {
     name: input.name,
-    expr: reduce(input.expr, reducedDtype(input.expr.dtype, statistic, empty), statistic, reduced),
+    expr: reduce(isFloat(dtype) ? withoutNaT(input) : input.expr, dtype, statistic, reduced),
     units,
     attrs: withUnitsAttr(attrs, units),
     dims: input.dims.filter((_, axis) => !reduced[axis]),

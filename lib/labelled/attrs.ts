@@ -7,8 +7,8 @@ import type { Attrs } from './labelled';
 /** In order of precedence. */
 export const UNIT_NAMES = ['units', 'Units', 'unit', 'UNITS'];
 export const RANGE_NAMES = ['valid_min', 'valid_max', 'valid_range', 'actual_range'];
-/** What holds for the stored numbers, and for no others. */
-export const NUMBER_NAMES = [...RANGE_NAMES, 'flag_values', 'flag_masks', 'flag_meanings'];
+/** What holds for the stored numbers, and for no others. xarray casts to `dtype`, such as bool. */
+export const NUMBER_NAMES = [...RANGE_NAMES, 'flag_values', 'flag_masks', 'flag_meanings', 'dtype'];
 
 /** h5rdmtoolbox keeps IRIs as JSON text, by the name of the attribute that they belong to. */
 function withoutIris(text: Value, names: readonly string[]): Value | undefined {

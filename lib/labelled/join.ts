@@ -1,14 +1,20 @@
 /** The rules of `concat`. */
 import { isDeepStrictEqual } from 'node:util';
-import { show } from '../errors';
+import { H5LensError, show } from '../errors';
 import { load } from '../plan/evaluate';
 import { concat, map } from '../plan/expr';
 import { repeat } from '../plan/select';
 import { isTimeUnits } from '../time';
 import { isNumeric, sameShape, showShape } from '../values/dtype';
 import { calendarDifference, difference, misaligned } from './align';
-import { consume, conversionTo, roundingAfter } from './arithmetic';
-import { NUMBER_NAMES, withoutAttrs, withUnitsAttr } from './attrs';
+import { consume, conversionTo, roundingAfter, withoutNaT } from './arithmetic';
+import {
+  holdsDifferences,
+  NUMBER_NAMES,
+  TEMPERATURE_DIFFERENCE,
+  withoutAttrs,
+  withUnitsAttr,
+} from './attrs';
 import { axisOf, type Coord, type Labelled, type Variable } from './labelled';
 
 /** Joins the data of the parts, or one coordinate of theirs, in the units of the first. */
@@ -28,13 +34,22 @@ function joinVariables(
       : `its type is ${first.expr.dtype} in one and ${dtype} in the other`;
     if (cause) throw misaligned(owners[0], owners[i], `${first.name} differs; ${cause}.`);
     const context = `Cannot join ${first.name} of ${owners[0].subject} and ${owners[i].subject}`;
+    if (holdsDifferences(first.attrs) !== holdsDifferences(variable.attrs)) {
+      throw new H5LensError(
+        'ERR_UNITS',
+        `${context}: only one is marked as a temperature difference. If both are, give the other ` +
+          `withAttrs(${show(TEMPERATURE_DIFFERENCE)}).`,
+      );
+    }
     return numeric ? conversionTo(first, variable, context) : { scale: 1, offset: 0 };
   });
   const converted = conversions.some(({ scale, offset }) => scale !== 1 || offset !== 0);
   const alike = variables.every(({ expr }) => expr.dtype === first.expr.dtype);
   const convertible = first.expr.dtype === 'float32' && !isTimeUnits(first.units ?? '');
   const dtype = alike && (!converted || convertible) ? first.expr.dtype : 'float64';
-  const inputs = variables.map(({ expr }, i) => map(expr, dtype, conversions[i]));
+  const inputs = variables.map((variable, i) =>
+    map(dtype === 'float64' ? withoutNaT(variable) : variable.expr, dtype, conversions[i]),
+  );
 
   const disputed = Object.keys(first.attrs).filter(
     (name) =>

@@ -14,11 +14,14 @@ export function textTimesAsNumbers(variable: Variable): Variable | undefined {
   const format = attrs.time_format;
   if (expr.dtype !== 'string' || typeof format !== 'string') return undefined;
   const texts = load(expr).values as string[];
-  const times = Float64Array.from(texts, (text) => parseTextTime(text, format).getTime());
+  const times = texts.map((text) => parseTextTime(text, format));
   return {
     name,
-    expr: memory('float64', expr.shape, times),
-    units: 'milliseconds since 1970-01-01',
+    // Integers are exact, but have no NaN for empty text.
+    expr: times.every((time) => time !== undefined)
+      ? memory('int64', expr.shape, BigInt64Array.from(times))
+      : memory('float64', expr.shape, Float64Array.from(times, Number)),
+    units: 'microseconds since 1970-01-01',
     attrs: { calendar: 'proleptic_gregorian' },
   };
 }

@@ -8,6 +8,7 @@ import { type Labelled, showNames, type Variable } from '../labelled/labelled';
 import { load } from '../plan/evaluate';
 import { isTimeUnits, timeAxis } from '../time';
 import type { Conversion } from '../units';
+import { asTyped } from '../values/decimal';
 import { countOf, isNumeric, sameShape, showShape, type Value } from '../values/dtype';
 
 /** How far a value may be from the expected one. Coordinates may differ by rounding alone. */
@@ -25,18 +26,9 @@ interface Mismatch {
   expected: unknown;
 }
 
-/** The fewest digits that give the same float32. */
-function shortFloat32(value: number): number {
-  for (let digits = 1; digits <= 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
-}
-
 function showValue({ expr, units, attrs }: Variable, value: Value): string {
   if (typeof value !== 'number' && typeof value !== 'bigint') return show(value);
-  const number = expr.dtype === 'float32' ? shortFloat32(Number(value)) : value;
+  const number = expr.dtype === 'float32' ? asTyped(Number(value)) : value;
   try {
     if (isTimeUnits(units ?? '')) return timeAxis(units ?? '', calendarOf(attrs)).format(value);
   } catch {
@@ -105,7 +97,10 @@ function coordsMismatch(actual: Labelled, expected: Labelled): Mismatch | undefi
       return listMismatch(`${what} has the dimensions`, got, wanted);
     }
     // A plain list of labels has no way to state units, and means those of the result.
-    const wanted = given.units === undefined ? { ...coord, expr: given.expr } : given;
+    const wanted =
+      given.units === undefined && !given.attrs.time_format
+        ? { ...coord, expr: given.expr }
+        : given;
     const conversion = comparable(what, coord, wanted);
     if ('message' in conversion) return conversion;
     const slack = roundingBetween(wanted, coord, conversion);
@@ -127,8 +122,11 @@ function valuesMismatch(
   const conversion = comparable(actual.name, actual, expected);
   if ('message' in conversion) return conversion;
   const single = [actual, expected].some(({ expr }) => expr.dtype === 'float32');
-  const { rtol = single ? 1e-6 : 1e-12, atol = 0 } = tolerances;
-  const slack = { relative: rtol, absolute: atol };
+  // A time's size says only how far off its reference is, so by default rounding alone is allowed.
+  const byRounding = tolerances.rtol === undefined && isTimeUnits(expected.units);
+  const rounding = byRounding ? roundingBetween(expected, actual, conversion) : undefined;
+  const { rtol = rounding?.relative ?? (single ? 1e-6 : 1e-12), atol = 0 } = tolerances;
+  const slack = { relative: rtol, absolute: atol + (rounding?.absolute ?? 0) };
   const { count, worst, values } = compareValues(actual, expected, conversion, slack);
   if (worst < 0) return undefined;
 

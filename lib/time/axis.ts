@@ -141,6 +141,8 @@ class Axis implements TimeAxis {
 
   /** Whole milliseconds from day 0, or NaN. The integer part is kept apart so that it stays exact. */
   private milliseconds(value: number | bigint): number {
+    // How xarray stores a missing time.
+    if (value === -(2n ** 63n)) return NaN;
     let whole: number;
     let rest: number;
     if (typeof value === 'bigint') {

@@ -8,7 +8,7 @@ const MAX_FORMAT_LENGTH = 200;
 const ISO_NAME = /^(?:iso[ _-]?(?:8601)?$|YYYY-?MM-?DD|$)/i;
 // Python's isoformat() leaves out a zero fraction, so ISO text often departs from its format.
 const ISO_FORMAT = /^(?:%Y-%m-%d|%F)[T ](?:%H:%M:%S|%T)(?:\.%f)?$/;
-const THOUSAND = new Ratio(1000n);
+const MILLION = new Ratio(1_000_000n);
 
 function read(text: string, format: string): Timestamp | undefined {
   if (ISO_NAME.test(format) || ISO_FORMAT.test(format)) {
@@ -18,14 +18,14 @@ function read(text: string, format: string): Timestamp | undefined {
 }
 
 /**
- * Reads one of h5rdmtoolbox's text times, to the nearest millisecond. `format` is its `time_format`
- * attribute: `iso`, a picture such as `YYYY-MM-DDTHH:MM:SS.ffffff`, or a `strftime` format. Text
- * without a zone is UTC. Empty text gives an invalid Date; unreadable text throws `ERR_UNITS`.
+ * Reads one of h5rdmtoolbox's text times, in microseconds since 1970. `format` is its `time_format`:
+ * `iso`, a picture such as `YYYY-MM-DDTHH:MM:SS.ffffff`, or a `strftime` format. Text
+ * without a zone is UTC. Empty text gives undefined; unreadable text throws `ERR_UNITS`.
  */
-export function parseTextTime(text: string, format: string): Date {
+export function parseTextTime(text: string, format: string): bigint | undefined {
   if (typeof text !== 'string') throw invalid('a string', 'a text time', text);
   if (typeof format !== 'string') throw invalid('a string', 'time_format', format);
-  if (text.trim() === '') return new Date(NaN);
+  if (text.trim() === '') return undefined;
   const stamp = read(text.trim(), format.trim());
   const seconds = stamp && secondsAt(stamp, PROLEPTIC);
   if (!seconds) {
@@ -35,6 +35,6 @@ export function parseTextTime(text: string, format: string): Date {
         'Correct the time_format attribute, or parse the text in values instead.',
     );
   }
-  const { whole, fraction } = seconds.times(THOUSAND).split();
-  return new Date(Number(whole) + Math.round(fraction));
+  const { whole, fraction } = seconds.times(MILLION).split();
+  return whole + BigInt(Math.round(fraction));
 }

@@ -25,7 +25,7 @@ export const DEFINITIONS: readonly (readonly [spellings: string, definition: str
 
   // Length, area and volume
   ['micron', 'um'],
-  ['angstrom Å ångström', '1e-10 m'],
+  ['angstrom Å ångström angstroem Angstroem', '1e-10 m'],
   ['nautical_mile', 'nmi'],
   ['league', '3 mile'],
   ['furlong', '660 ft'],
@@ -56,6 +56,7 @@ export const DEFINITIONS: readonly (readonly [spellings: string, definition: str
   // Mass and amount; the dalton is that of CODATA 2022
   ['dalton', '1.66053906892e-27 kg'],
   ['AMU', 'dalton'],
+  ['lbm', 'lb'],
   ['slug', 'lbf s2/ft'],
   ['ounce', 'lb/16'],
   ['dram', 'lb/256'],
@@ -99,8 +100,9 @@ export const DEFINITIONS: readonly (readonly [spellings: string, definition: str
   ['kilogram_force kgf', 'kg gee'],
   ['kip', '1000 lbf'],
   ['Nm', 'N m'],
-  ['mb', 'millibar'],
-  ['psi PSI', 'lbf/inch2'],
+  ['hpa', 'hPa'],
+  ['mb mBar', 'millibar'],
+  ['psi PSI psia', 'lbf/inch2'],
   ['ksi', '1000 psi'],
   ['torr Torr', 'atm/760'],
   ['mmHg mm_Hg', '133.322387415 Pa'],

@@ -54,6 +54,8 @@ function series(times, units, calendar = 'proleptic_gregorian') {
   return DataArray.from([...times.keys()], { dims: ['time'], coords: { time } });
 }
 
+const millisecondsOf = (text) => Math.round(Number(parseTextTime(text, 'iso')) / 1000);
+
 describe('dates under random input', function () {
   this.timeout(30_000 + 10 * ROUNDS);
 
@@ -69,7 +71,7 @@ describe('dates under random input', function () {
       const array = series([count - 2, count, count + 2], units);
       assert.equal(array.coords.time.toDates()[1].getTime(), epoch + count * step, units);
       assert.equal(array.sel({ time: label }).item(), 1, `${label} in ${units}`);
-      assert.equal(parseTextTime(label, 'iso').getTime(), epoch + count * step, label);
+      assert.equal(millisecondsOf(label), epoch + count * step, label);
     }
   });
 
@@ -78,7 +80,7 @@ describe('dates under random input', function () {
     let compared = 0;
     for (let round = 0; round < 4 * ROUNDS; round++) {
       const text = mangled(random, new Date(instant(random)).toISOString());
-      const time = tolerate(text, () => parseTextTime(text, 'iso').getTime());
+      const time = tolerate(text, () => millisecondsOf(text));
       if (!/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/.test(text)) continue;
       // Date moves 30 February and 24:00 on, where they must be refused.
       assert.equal(time, new Date(text).toJSON() === text ? Date.parse(text) : undefined, text);

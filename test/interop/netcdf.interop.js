@@ -52,6 +52,9 @@ describePython('the conventions that Python writes', () => {
         assert.deepEqual(labelled(dataset('short')).values, [1, 2, NaN, NaN, NaN, NaN]);
         const stored = dataset('short').slice('::-1, 0').readSync({ decode: false });
         assert.deepEqual(stored.toArray(), [-9, -9, 1]);
+        // h5netcdf pads by itself, with the default fill of int16, which is data to xarray too.
+        const padding = name === 'h5netcdf.nc' ? -32767 * 0.5 : NaN;
+        assert.deepEqual(labelled(dataset('short_packed')).values, [2, padding, padding]);
         assert.deepEqual(labelled(dataset('short_float')).values, [1, NaN, NaN]);
         assert.deepEqual(labelled(dataset('long'))['time(time)'], [0, 1, -2147483647]);
       });

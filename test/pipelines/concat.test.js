@@ -246,4 +246,21 @@ describe('concat', () => {
     assert.deepEqual(twice.readSync().toArray(), [1, 3, 5, 7, 1, 3]);
     assert.throws(() => concat([vector, join(...paths)], 'time'), failure('ERR_MISALIGNED'));
   });
+
+  it('keeps the labels of float32 times sharp, however far apart their references are', () => {
+    const years = [2020, 2024].map((year) =>
+      timed(`seconds since ${year}-01-01`, undefined, { dtype: 'float32' }),
+    );
+    const joined = join(...years);
+    assert.throws(() => joined.sel({ time: 5 }), failure('ERR_SELECTION'));
+    assert.equal(joined.sel({ time: slice(0.4, 0.6) }).shape[0], 0);
+    const padded = joined.sel({ time: '2024-01-01T00:00:00.9' }, { method: 'pad' });
+    assert.equal(padded.readSync().coords.time.toDates()[0].toJSON(), '2024-01-01T00:00:00.000Z');
+  });
+
+  it('refuses temperatures beside temperature differences', () => {
+    const attrs = { units: 'K', units_metadata: 'temperature: difference' };
+    const paths = [write({ attrs }), write({ attrs: { units: 'K' } })];
+    assert.throws(() => join(...paths), failure('ERR_UNITS', /temperature difference/));
+  });
 });

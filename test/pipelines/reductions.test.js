@@ -1,7 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
-const { DataArray, File, slice } = require('h5lens');
+const { DataArray, File, slice, Vector } = require('h5lens');
 require('h5lens/extensions');
 const { failure, scratch } = require('../support/files');
 const { rounds, seeded } = require('../support/random');
@@ -214,7 +214,13 @@ describe('reductions', () => {
   });
 
   it('drop the attributes that no longer hold', () => {
-    const attrs = { units: 'K', long_name: 'Air', standard_name: 'air_temperature', valid_max: 9 };
+    const attrs = {
+      units: 'K',
+      long_name: 'Air',
+      standard_name: 'air_temperature',
+      valid_max: 9,
+      dtype: 'bool',
+    };
     const dataset = stored([1, 3], { attrs });
     const { standard_name, long_name, units } = attrs;
     assert.deepEqual(dataset.mean().readSync().attrs, { units, long_name, standard_name });
@@ -288,6 +294,8 @@ describe('reductions', () => {
       assert.equal(item(spread([280, 290], 'K').toUnits('degC')), 5);
       assert.equal(item(spread([280, 290], 'K').toUnits('degF').toUnits('K')), 5);
       assert.equal(item(spread([10, 20], 'degC').toUnits('K').toUnits('degF')), 9);
+      const sides = { a: spread([0, 6], 'K'), b: spread([0, 8], 'K') };
+      assert.equal(item(new Vector(sides).magnitude().toUnits('degC')), 5);
       const declared = DataArray.from(5, { units: 'delta_degC' }).toView();
       assert.equal(item(declared.toUnits('K').toUnits('degC')), 5);
     });

@@ -1,6 +1,7 @@
 'use strict';
 const assert = require('node:assert/strict');
-const { unitConversion } = require('h5lens');
+const { slice, unitConversion } = require('h5lens');
+require('h5lens/extensions');
 const { failure } = require('../support/files');
 const { builder } = require('./support');
 
@@ -93,5 +94,32 @@ describe('a time variable', () => {
   it("can be h5rdmtoolbox's text", () => {
     const attrs = { time_format: '%Y%m%d%H%M%S%f' };
     assert.deepEqual(dates(['20240229123456500000'], attrs), ['2024-02-29T12:34:56.500Z']);
+  });
+
+  it('of text is selected to the microsecond', () => {
+    const stamps = ['12:00:00.000200', '12:00:00.000300', '12:00:00.000400', '23:59:59.999999'].map(
+      (clock) => `2020-01-01T${clock}`,
+    );
+    const t = time(stamps, { time_format: 'iso' });
+    const found = (label) => t.sel({ t: label }).readSync().toArray();
+    assert.deepEqual(stamps.map(found), stamps);
+    assert.deepEqual(found(slice(stamps[1], stamps[2])), stamps.slice(1, 3));
+    assert.deepEqual(found('2020-01-01'), stamps);
+  });
+
+  it("is missing where it holds xarray's NaT, which has no fill value", () => {
+    const [data, attrs] = [
+      BigInt64Array.of(0n, -(2n ** 63n), 2n),
+      { units: 'ns since 2020-01-01' },
+    ];
+    assert.equal(dates(data, attrs)[1], null);
+    const t = time(data, attrs);
+    assert.deepEqual(t.readSync().values, data);
+    assert.deepEqual(
+      [t.mean(), t.count()].map((view) => view.readSync().item()),
+      [1, 2],
+    );
+    const span = time(data, { units: 'days', dtype: 'timedelta64[ns]' }).toUnits('h');
+    assert.deepEqual(span.readSync().toArray(), [0, NaN, 48]);
   });
 });

@@ -89,4 +89,28 @@ describe('assertClose', () => {
     assert.throws(() => assertClose(u.toView(), u), failure('ERR_INVALID_ARGUMENT', /read\(\)/));
     assert.throws(() => assertClose(u, u, { rtol: NaN }), failure('ERR_INVALID_ARGUMENT', /rtol/));
   });
+
+  it('allows times no more than their rounding, however far off their reference is', () => {
+    const seconds = (...values) =>
+      DataArray.from(Float32Array.from(values), { units: 'seconds since 2024-01-01' });
+    const dates = (...clocks) =>
+      DataArray.from(clocks.map((clock) => new Date(`2024-01-01T${clock}Z`)));
+    const on = (time) => DataArray.from([1, 2], { dims: ['time'], coords: { time } });
+    for (const wrap of [(array) => array, on]) {
+      assertClose(wrap(seconds(0.1, 60)), wrap(dates('00:00:00.100', '00:01')));
+      assert.throws(
+        () => assertClose(wrap(seconds(0, 60)), wrap(dates('00:00', '00:01:01'))),
+        assert.AssertionError,
+      );
+    }
+  });
+
+  it('compares text times by their formats', () => {
+    const day = (text, time_format) => DataArray.from([text], { attrs: { time_format } });
+    assertClose(day('01/02/2020', '%d/%m/%Y'), day('02/01/2020', '%m/%d/%Y'));
+    assert.throws(
+      () => assertClose(day('01/02/2020', '%d/%m/%Y'), day('01/02/2020', '%m/%d/%Y')),
+      assert.AssertionError,
+    );
+  });
 });

@@ -2,8 +2,8 @@ const assert = require('node:assert/strict');
 const { parseTextTime } = require('../../dist/time');
 
 describe('parseTextTime', () => {
-  for (const [text, format, expected] of [
-    ['2024-03-05T06:07:08.123756', 'YYYY-MM-DDTHH:MM:SS.ffffff', '2024-03-05T06:07:08.124Z'],
+  for (const [text, format, expected, microseconds = 0n] of [
+    ['2024-03-05T06:07:08.123756', 'YYYY-MM-DDTHH:MM:SS.ffffff', '2024-03-05T06:07:08.123Z', 756n],
     ['2024-03-05T06:07:08+01:00', 'ISO', '2024-03-05T05:07:08Z'],
     ['2024-03-05T06:07:08', '%Y-%m-%dT%H:%M:%S.%f', '2024-03-05T06:07:08Z'],
     ['2024-03-05', '%Y-%d-%m', '2024-05-03T00:00Z'],
@@ -14,12 +14,15 @@ describe('parseTextTime', () => {
     ['06:07:08', '%T', '1900-01-01T06:07:08Z'],
   ]) {
     it(`reads ${text} as ${format}`, () => {
-      assert.deepEqual(parseTextTime(text, format), new Date(expected));
+      assert.deepEqual(
+        parseTextTime(text, format),
+        1000n * BigInt(Date.parse(expected)) + microseconds,
+      );
     });
   }
 
-  it('gives an invalid Date for empty text', () => {
-    assert.ok(Number.isNaN(parseTextTime('', 'iso').getTime()));
+  it('gives nothing for empty text', () => {
+    assert.equal(parseTextTime('', 'iso'), undefined);
   });
 
   it('refuses text that does not fit, and a format it cannot follow', () => {

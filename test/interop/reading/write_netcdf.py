@@ -35,6 +35,8 @@ def classic(root):
     variable(root, "y", "i2", ("x",), [7, 8, 9])
     variable(root, "long", "f4", ("time",), [1, 2, 3])
     variable(root, "short", "i2", ("time", "y"), [[1, 2]], fill=-9)
+    variable(root, "short_packed", "i2", ("time",), [4])
+    root["short_packed"].scale_factor = 0.5
     variable(root, "short_float", "f8", ("time",), [1])
     variable(root, "station", "S1", ("station", "strlen"), chars(["Oslo", "Tromsø"], 8))
     variable(root, "code", "S1", ("station", "strlen"), chars(["OSL", "TOS"], 8))
