@@ -3,6 +3,8 @@ import { H5LensError } from '../errors';
 import { RANGE_NAMES, unitsOf, withoutAttrs } from '../labelled/attrs';
 import type { Decoding, Variable } from '../labelled/labelled';
 import { concat, type Expr, map, memory, type Source } from '../plan/expr';
+import { range } from '../plan/positions';
+import { select } from '../plan/select';
 import {
   allocate,
   countOf,
@@ -72,6 +74,25 @@ export function impliedFill(header: Header, netcdf: boolean): { _FillValue?: num
   return applies ? { _FillValue: Number(DEFAULT_FILLS[dtype]) } : {};
 }
 
+/** Padding becomes NaN by its position, since the same number may be data where it is stored. */
+function unpack(
+  stored: Expr,
+  dtype: DType,
+  steps: Pick<Packing, 'missing' | 'scale' | 'offset'>,
+): Expr {
+  if (stored.op !== 'stored' || !stored.padding) return map(stored, dtype, steps);
+  const padding = Number(stored.padding[0]);
+  if (Number.isNaN(padding) || steps.missing.includes(padding)) return map(stored, dtype, steps);
+  const corner = (shape: Shape) => shape.map((length) => range(0, length));
+  const data = map(select(stored, corner(stored.source.shape)), dtype, steps);
+  return stored.shape.reduce((expr: Expr, length, axis) => {
+    const gap = range(expr.shape[axis], length - expr.shape[axis]);
+    if (gap.count === 0) return expr;
+    const beyond = select(stored, corner(expr.shape).with(axis, gap));
+    return concat([expr, map(beyond, dtype, { missing: [padding] })], axis, false);
+  }, data);
+}
+
 function decode(
   header: Header,
   packing: Packing,
@@ -81,17 +102,9 @@ function decode(
   const { dtype, scale, offset, decoded } = packing;
   const stored = storedExpr(header, dtype, shape);
   const missing = [...packing.missing, ...Object.values(impliedFill(header, netcdf))];
-  // Padding is no data either, wherever the result has a NaN to say so.
-  if (!sameShape(shape, header.shape)) missing.push(Number(paddingOf(header, dtype)[0]));
   // netCDF never writes a dimension without a variable, and its zeros are no data.
   if (isFloat(dtype) && header.has('NAME') && header.isDimensionOnly) missing.push(0);
-  const expr = decoded
-    ? map(stored, decoded, {
-        missing: [...new Set(missing)].filter((value) => !Number.isNaN(value)),
-        scale,
-        offset,
-      })
-    : stored;
+  const expr = decoded ? unpack(stored, decoded, { missing, scale, offset }) : stored;
   // Packing attributes are often float32, and a float narrower than its dtype rounds more than that.
   const { epsilon } = header.info.type;
   const packed = scale !== 1 || offset !== 0;
@@ -129,7 +142,8 @@ function describe(header: Header, shape: Shape, netcdf: boolean): Decoded {
   const stale = [...PACKING_NAMES, ...(moved ? RANGE_NAMES : [])].filter((name) =>
     Object.hasOwn(all, name),
   );
-  if (stale.length === 0 && expr.op !== 'map') return { ...raw, expr, rounding };
+  if (stale.length === 0 && expr.op !== 'map' && expr.op !== 'concat')
+    return { ...raw, expr, rounding };
   const dropped = Object.fromEntries(stale.map((name) => [name, all[name]]));
   return {
     ...raw,

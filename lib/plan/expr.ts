@@ -132,6 +132,14 @@ export function replaceLeaves(expr: Expr, replace: (leaf: Stored | Memory) => Ex
   return 'input' in expr ? { ...expr, input: replaceLeaves(expr.input, replace) } : replace(expr);
 }
 
+/** A selection of one decoded dataset without its decoding: the stored numbers, taken as `dtype`. */
+export function asStored(expr: Expr, dtype: DType): Expr {
+  if (expr.op === 'map') return asStored(expr.input, dtype);
+  if (expr.op === 'select') return { ...expr, dtype, input: asStored(expr.input, dtype) };
+  if (expr.op !== 'concat') return { ...expr, dtype };
+  return { ...expr, dtype, inputs: expr.inputs.map((input) => asStored(input, dtype)) };
+}
+
 /** Whether two expressions surely give the same values, judged without reading any. */
 export function sameExpr(a: Expr, b: Expr): boolean {
   if (a === b) return true;

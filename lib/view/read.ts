@@ -5,7 +5,7 @@ import { consume } from '../labelled/arithmetic';
 import { cloneAttrs } from '../labelled/attrs';
 import type { Coord, Labelled } from '../labelled/labelled';
 import { elementBytes, evaluation, isolate } from '../plan/evaluate';
-import { type Expr, type Memory, memory } from '../plan/expr';
+import { asStored, type Expr, type Memory, memory } from '../plan/expr';
 import { recall } from '../plan/held';
 import { countOf, isNumeric, showShape, type Values } from '../values/dtype';
 
@@ -43,12 +43,9 @@ function undecoded(part: Labelled): Labelled {
         'has no stored ones. Read the dataset, or a selection of it.',
     );
   }
-  const dtype = decoding.storedDtype;
-  const retype = (node: Expr): Expr =>
-    node.op === 'select' ? { ...node, dtype, input: retype(node.input) } : { ...node, dtype };
   return {
     ...part,
-    expr: retype(expr.op === 'map' ? expr.input : expr),
+    expr: asStored(expr, decoding.storedDtype),
     attrs: { ...part.attrs, ...decoding.attrs },
     decoding: 'pending',
   };

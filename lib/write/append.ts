@@ -7,7 +7,7 @@ import type { Header } from '../conventions/header';
 import { H5LensError, invalid, isRecord, show } from '../errors';
 import { difference } from '../labelled/align';
 import { type Labelled, showNames } from '../labelled/labelled';
-import { memory, replaceLeaves } from '../plan/expr';
+import { asStored, memory } from '../plan/expr';
 import { type Range, range } from '../plan/positions';
 import { select } from '../plan/select';
 import type { DataArray } from '../result/data-array';
@@ -113,12 +113,7 @@ class Growth {
       memory(header.info.type.dtype, shape, values),
       shape.map((length) => range(0, length)).with(axis, range(0, present)),
     );
-    const raw = old.op === 'map' ? old.input : old;
-    const retyped = replaceLeaves(raw, (leaf) => ({ ...leaf, dtype: given.dtype }));
-    return difference(
-      { ...stored, expr: { ...retyped, dtype: given.dtype } },
-      { ...stored, expr: given },
-    );
+    return difference({ ...stored, expr: asStored(old, given.dtype) }, { ...stored, expr: given });
   }
 
   apply(changes: Changes): void {

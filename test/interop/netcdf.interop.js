@@ -1,5 +1,6 @@
 'use strict';
 const assert = require('node:assert/strict');
+const { fromPlan } = require('h5lens');
 const { opener, warningsOf } = require('../reading/support');
 const { failure, scratch } = require('../support/files');
 const { describePython, python } = require('./support');
@@ -58,6 +59,22 @@ describePython('the conventions that Python writes', () => {
         assert.deepEqual(labelled(dataset('short_float')).values, [1, NaN, NaN]);
         assert.deepEqual(labelled(dataset('long'))['time(time)'], [0, 1, -2147483647]);
       });
+
+      // h5netcdf pads by itself, so its variables are never short.
+      if (name !== 'h5netcdf.nc') {
+        it('mask padding, but not a stored number that equals it', () => {
+          const bytes = dataset('short_bytes');
+          assert.deepEqual(labelled(bytes).values, [64.5, 2.5, NaN, NaN, NaN, NaN]);
+          assert.deepEqual(labelled(dataset('unwritten')).values, [NaN, NaN, NaN]);
+          const picked = bytes.isel({ time: [2, 0, 1], y: 1 });
+          for (const view of [picked, fromPlan(picked.toPlan())]) {
+            assert.deepEqual(view.readSync().toArray(), [NaN, 2.5, NaN]);
+            assert.deepEqual(view.readSync({ decode: false }).toArray(), [-127, 5, -127]);
+          }
+          assert.equal(bytes.mean().readSync().item(), 33.5);
+          assert.equal(dataset('unwritten').count().readSync().item(), 0);
+        });
+      }
 
       it('join the characters of a text coordinate, which can then be selected by', () => {
         assert.deepEqual(dataset('station').dims, ['station', 'strlen']);

@@ -37,6 +37,8 @@ def classic(root):
     variable(root, "short", "i2", ("time", "y"), [[1, 2]], fill=-9)
     variable(root, "short_packed", "i2", ("time",), [4])
     root["short_packed"].scale_factor = 0.5
+    variable(root, "short_bytes", "i1", ("time", "y"), [[-127, 5]], _Unsigned="true", scale_factor=0.5)
+    variable(root, "unwritten", "i2", ("time",), scale_factor=0.5)
     variable(root, "short_float", "f8", ("time",), [1])
     variable(root, "station", "S1", ("station", "strlen"), chars(["Oslo", "Tromsø"], 8))
     variable(root, "code", "S1", ("station", "strlen"), chars(["OSL", "TOS"], 8))
