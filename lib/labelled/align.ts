@@ -4,13 +4,13 @@ import { addon } from '../addon';
 import { H5LensError, show } from '../errors';
 import { load } from '../plan/evaluate';
 import { map, sameExpr } from '../plan/expr';
-import { isTimeUnits, timeAxis } from '../time';
+import { isTimeUnits, parseTextTime, timeAxis } from '../time';
 import type { Conversion } from '../units';
 import { isNumeric, type NumericValues, sameShape, showShape, type Value } from '../values/dtype';
 import { conversionTo, roundingAfter } from './arithmetic';
 import { calendarOf } from './attrs';
 import type { Coord, Labelled, Variable } from './labelled';
-import { textTimesAsNumbers } from './text-labels';
+import { timeFormatOf } from './text-labels';
 
 export function misaligned(a: Labelled, b: Labelled, cause: string): H5LensError {
   return new H5LensError('ERR_MISALIGNED', `${a.subject} and ${b.subject} do not align: ${cause}`);
@@ -69,12 +69,12 @@ export function compareValues(
     found = addon().compare(got as NumericValues, wanted as NumericValues, relative, absolute);
   } else {
     // One text can be two times, in two formats.
-    const sameFormat = given.attrs.time_format === reference.attrs.time_format;
-    const times = sameFormat
-      ? []
-      : [given, reference].flatMap((each) => textTimesAsNumbers(each) ?? []);
-    const [a, b] = times.length === 2 ? times.map(({ expr }) => load(expr).values) : [got, wanted];
-    const unequal = [...b.keys()].filter((i) => !isDeepStrictEqual(a[i], b[i]));
+    const [own, other] = [given, reference].map(timeFormatOf);
+    const differs = (i: number): boolean =>
+      own !== undefined && other !== undefined && own !== other
+        ? parseTextTime(got[i] as string, own) !== parseTextTime(wanted[i] as string, other)
+        : !isDeepStrictEqual(got[i], wanted[i]);
+    const unequal = [...wanted.keys()].filter(differs);
     found = { count: unequal.length, worst: unequal[0] ?? -1 };
   }
   return { ...found, values: [got[found.worst], wanted[found.worst]] };

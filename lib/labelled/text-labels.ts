@@ -8,11 +8,19 @@ import { isList } from '../values/input';
 import type { Variable } from './labelled';
 import { Slice } from './slice';
 
+/** Undefined if the variable holds no text times. */
+export function timeFormatOf({
+  expr,
+  attrs: { time_format: format },
+}: Variable): string | undefined {
+  return expr.dtype === 'string' && typeof format === 'string' ? format : undefined;
+}
+
 /** The same times as a CF time axis, or undefined if the variable holds no text times. */
 export function textTimesAsNumbers(variable: Variable): Variable | undefined {
-  const { expr, attrs, name } = variable;
-  const format = attrs.time_format;
-  if (expr.dtype !== 'string' || typeof format !== 'string') return undefined;
+  const { expr, name } = variable;
+  const format = timeFormatOf(variable);
+  if (format === undefined) return undefined;
   const texts = load(expr).values as string[];
   const times = texts.map((text) => parseTextTime(text, format));
   return {

@@ -105,6 +105,13 @@ describe('assertClose', () => {
     }
   });
 
+  it('names the one text time that is missing, whatever the formats', () => {
+    const days = (texts, time_format) => DataArray.from(texts, { attrs: { time_format } });
+    const actual = days(['01/02/2020', '03/02/2020', ''], '%d/%m/%Y');
+    const expected = days(['02/01/2020', '02/03/2020', '02/04/2020'], '%m/%d/%Y');
+    assert.throws(() => assertClose(actual, expected), /1 of 3 values.*dim_0\[2\]/);
+  });
+
   it('compares text times by their formats', () => {
     const day = (text, time_format) => DataArray.from([text], { attrs: { time_format } });
     assertClose(day('01/02/2020', '%d/%m/%Y'), day('02/01/2020', '%m/%d/%Y'));
