@@ -68,7 +68,8 @@ export class Dataset extends View {
   }
 
   #prepare<T>(change: (header: Header) => T): T {
-    return this.#header().file.alone(() => change(this.#header()));
+    const { file, path } = locateKind(this[OWNER], this.path, 'dataset');
+    return file.alone(() => change(Header.of(file, path)));
   }
 
   /** The last name of its path. */
