@@ -255,6 +255,9 @@ export interface Addon {
   listLinks(file: FileHandle, path: string): string[];
   createGroup(file: FileHandle, path: string): void;
   removeLink(file: FileHandle, path: string): void;
+  /** Frees the path of a dataset, which comes back if the new object there is taken back. */
+  setAside(file: FileHandle, path: string): void;
+  takeBack(file: FileHandle, path: string): void;
   describeDataset(file: FileHandle, path: string): DatasetInfo;
   refreshDataset(file: FileHandle, path: string): void;
   /** What a `Source` carries. */

@@ -6,7 +6,7 @@ import { isDeadEnd, linkIn, locateKind, type Location, tryLocate } from '../stor
 import type { OpenFile } from '../store/open-file';
 import { baseName, childPath, parentPath } from '../store/paths';
 import type { Shape } from '../values/dtype';
-import { companionsOf, settleReferences } from './companions';
+import { companionsOf, givesWay, settleReferences } from './companions';
 import { writeAttribute } from './attribute';
 import { DIMENSION_ID, takeDimensionId } from './dimension-ids';
 import { checkDimension, checkDimensions } from './format';
@@ -55,7 +55,7 @@ export class Changes {
     const { file, grown, created } = this.job;
     try {
       for (const { path, before } of grown) addon().resizeDataset(file, path, before);
-      for (const path of created.toReversed()) addon().removeLink(file, path);
+      for (const path of created.toReversed()) addon().takeBack(file, path);
     } catch {
       // The failure that led here is the one to report.
     }
@@ -70,31 +70,39 @@ export class Changes {
     return group;
   }
 
-  /** The stored path for a new object. `check` can refuse that before a companion gives way to it. */
-  private vacancy(path: string, check?: (stored: string) => void): string {
+  /** The stored path for a new object. A dataset that was saved along may still be there. */
+  private vacancy(path: string): string {
     this.file.requireWritable('create', path);
     const parent = this.requireGroup(parentPath(path));
     const stored = childPath(parent.path, baseName(path));
     const companions = companionsOf(this.file);
-    companions.awaiting = companions.awaiting.filter(
-      ({ holder }) => holder !== stored || linkIn(parent, baseName(path)),
-    );
     const taken = linkIn(parent, baseName(path));
-    if (path === '/' || (taken && !companions.unasked.has(stored))) {
+    if (path === '/' || (taken && !givesWay(this.file, stored))) {
       throw new H5LensError(
         'ERR_EXISTS',
         `Cannot create ${this.file.subject(path)}: it exists. Delete it first, or choose another path.`,
       );
     }
-    check?.(stored);
-    if (companions.unasked.delete(stored) && taken) addon().removeLink(this.file.handle, stored);
+    if (taken) return stored;
+    companions.awaiting = companions.awaiting.filter(({ holder }) => holder !== stored);
+    companions.unasked.delete(stored);
     return stored;
+  }
+
+  /** What was saved along at that path comes back if these changes are undone. */
+  private occupy(stored: string, create: () => void): void {
+    const replaces = givesWay(this.file, stored);
+    if (replaces) {
+      addon().setAside(this.file.handle, stored);
+      this.job.created.push(stored);
+    }
+    create();
+    if (!replaces) this.job.created.push(stored);
   }
 
   createGroup(path: string): void {
     const stored = this.vacancy(path);
-    addon().createGroup(this.file.handle, stored);
-    this.job.created.push(stored);
+    this.occupy(stored, () => addon().createGroup(this.file.handle, stored));
   }
 
   /** Returns the stored path. */
@@ -104,10 +112,9 @@ export class Changes {
     attrs: readonly [string, NewAttribute][],
     scales: readonly (readonly [axis: number, scale: string])[] = [],
   ): string {
-    const stored = this.vacancy(path, (place) => {
-      if (!layout.characters) checkDatasetType(this.file, place, layout.dtype);
-      checkDimensions(this.file, place, layout, scales);
-    });
+    const stored = this.vacancy(path);
+    if (!layout.characters) checkDatasetType(this.file, stored, layout.dtype);
+    checkDimensions(this.file, stored, layout, scales);
     if (layout.dtype === 'bool' && isOwnNetcdf(this.file)) {
       // netCDF has no booleans. This is how xarray stores them.
       const mark: NewAttribute = { dtype: 'string', shape: [], values: ['bool'] };
@@ -118,8 +125,9 @@ export class Changes {
     const fillValue =
       fillOf(layout, attrs.find(([name]) => name === '_FillValue')?.[1]) ??
       recordFill(this.file, layout);
-    addon().createDataset(this.file.handle, stored, { fillValue, ...layout });
-    this.job.created.push(stored);
+    this.occupy(stored, () =>
+      addon().createDataset(this.file.handle, stored, { fillValue, ...layout }),
+    );
     // libhdf5 attaches no scale to a dataset that has certain values of the attribute CLASS.
     for (const [axis, scale] of scales) this.attachScale(stored, axis, scale);
     for (const [name, value] of attrs) writeAttribute(this.file, stored, name, value);

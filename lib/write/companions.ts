@@ -2,6 +2,7 @@
  * Bounds and grid mappings are saved along with what names them. A program may go on to write them
  * itself, so what h5lens has added unasked gives way to it while the file is open.
  */
+import { addon } from '../addon';
 import { Header } from '../conventions/header';
 import { boundedBy, findNamed, namedBy } from '../conventions/references';
 import type { Attrs } from '../labelled/labelled';
@@ -16,8 +17,8 @@ interface Reference {
 }
 
 class Companions {
-  /** The stored paths of the datasets that were saved along. */
-  readonly unasked = new Set<string>();
+  /** The addresses of the datasets that were saved along, by stored path. */
+  readonly unasked = new Map<string, number | undefined>();
   /** By stored path, where the records begin that were appended along. */
   readonly appended = new Map<string, number>();
   /** Attributes that name what the file lacks so far. */
@@ -29,6 +30,16 @@ const known = new WeakMap<OpenFile, Companions>();
 export function companionsOf(file: OpenFile): Companions {
   if (!known.has(file)) known.set(file, new Companions());
   return known.get(file) as Companions;
+}
+
+export function noteUnasked(file: OpenFile, stored: string): void {
+  companionsOf(file).unasked.set(stored, addon().findLink(file.handle, stored)?.address);
+}
+
+/** Whether the dataset at a stored path was saved along, and has not been replaced. */
+export function givesWay(file: OpenFile, stored: string): boolean {
+  const address = companionsOf(file).unasked.get(stored);
+  return address !== undefined && addon().findLink(file.handle, stored)?.address === address;
 }
 
 /** The attributes that name other variables. */

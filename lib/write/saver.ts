@@ -16,7 +16,7 @@ import { checkText } from '../values/input';
 import { range } from '../values/positions';
 import { writeAttribute } from './attribute';
 import type { Changes } from './changes';
-import { companionsOf, isCompanion, referencesIn } from './companions';
+import { companionsOf, givesWay, isCompanion, noteUnasked, referencesIn } from './companions';
 import { encodeAttrs, unfitAsScale } from './create';
 import { isUnnamed } from './labelled-input';
 import { layoutOf, type LayoutOptions, limitsOf } from './layout';
@@ -231,7 +231,7 @@ export class Saver {
       this.scales.push(this.bareDimension(variable.vertices, all[axes.length], length));
     }
     const maxShape = all.map((axis) => this.limits[axis]);
-    companionsOf(owner).unasked.add(this.create(variable.name, variable, {}, { maxShape }, all));
+    noteUnasked(owner, this.create(variable.name, variable, {}, { maxShape }, all));
     return true;
   }
 
@@ -261,8 +261,7 @@ export class Saver {
     const found = tryLocate(this.save.owner, childPath(this.save.folder, name));
     if (isDeadEnd(found) || found.kind !== 'dataset') return false;
     const header = Header.of(found.file, found.path);
-    const gives = companionsOf(this.save.owner).unasked.has(found.path);
-    return !gives && isCompanion(header) && holds(header, part);
+    return !givesWay(this.save.owner, found.path) && isCompanion(header) && holds(header, part);
   }
 
   private withScales(): void {

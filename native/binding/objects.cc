@@ -37,9 +37,10 @@ Napi::Value createGroup(const Args& args) {
   return {};
 }
 
-Napi::Value removeLink(const Args& args) {
+template <void (*Change)(const hdf5::File&, const std::string&)>
+Napi::Value afterJobs(const Args& args) {
   waitForJobs(toFile(args[0]), engine::Claim::Write);
-  hdf5::removeLink(fileOf(args), pathOf(args));
+  Change(fileOf(args), pathOf(args));
   return {};
 }
 
@@ -157,7 +158,9 @@ void exposeObjects(Napi::Object exports) {
   expose(exports, "findLink", findLink);
   expose(exports, "listLinks", listLinks);
   expose(exports, "createGroup", createGroup);
-  expose(exports, "removeLink", removeLink);
+  expose(exports, "removeLink", afterJobs<hdf5::removeLink>);
+  expose(exports, "setAside", afterJobs<hdf5::setAside>);
+  expose(exports, "takeBack", afterJobs<hdf5::takeBack>);
   expose(exports, "describeDataset", describeDataset);
   expose(exports, "meaningOf", meaningOf);
   expose(exports, "createDataset", createDataset);

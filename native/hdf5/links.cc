@@ -8,6 +8,12 @@
 #include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
+
+struct SetAside {
+  Id dataset;
+  std::vector<Attachment> attachments;
+};
+
 namespace {
 
 Link readTarget(const Attempt& check, hid_t file, const std::string& stored, const LinkInfo& info) {
@@ -30,10 +36,23 @@ void detachAllBelow(const Attempt& check, const File& file, const std::string& p
   check(getObjectInfo(id, storedPath(id, path).c_str(), &info, H5O_INFO_BASIC, H5P_DEFAULT));
   // Another link keeps it alive. This also ends the descent at any cycle.
   if (info.rc > 1 || path == "/") return;
-  if (link->kind == Link::Dataset) return detachScales(file, path);
+  if (link->kind == Link::Dataset) {
+    detachScales(file, path);
+    return;
+  }
   for (const std::string& name : listLinks(file, path)) {
     detachAllBelow(check, file, path + "/" + name);
   }
+}
+
+void unlink(const Attempt& check, const File& file, const std::string& path) {
+  Storage& storage = file.change(check);
+  // A save that failed while the caller waited for it has removed its own objects.
+  if (!findLink(file, path)) return;
+  detachAllBelow(check, file, path);
+  storage.datasets.clear();
+  storage.paths.clear();
+  check(H5Ldelete(storage.id(), storedPath(storage.id(), path).c_str(), H5P_DEFAULT));
 }
 
 }  // namespace
@@ -89,13 +108,33 @@ void createGroup(const File& file, const std::string& path) {
 
 void removeLink(const File& file, const std::string& path) {
   const Attempt check("delete", file.subject(path));
-  Storage& storage = file.change(check);
-  // A save that failed while the caller waited for it has removed its own objects.
+  unlink(check, file, path);
+  file.storage().setAside.clear();
+}
+
+void setAside(const File& file, const std::string& path) {
+  const Attempt check("replace", file.subject(path));
+  Storage& storage = file.enlarge(check);
   if (!findLink(file, path)) return;
-  detachAllBelow(check, file, path);
-  storage.datasets.clear();
-  storage.paths.clear();
-  check(H5Ldelete(storage.id(), storedPath(storage.id(), path).c_str(), H5P_DEFAULT));
+  // libhdf5 deletes an object that has no link only once it is closed.
+  storage.setAside[path] =
+      std::make_shared<SetAside>(SetAside{file.openObject(check, path), detachScales(file, path)});
+  unlink(check, file, path);
+}
+
+void takeBack(const File& file, const std::string& path) {
+  const Attempt check("delete", file.subject(path));
+  unlink(check, file, path);
+  Storage& storage = file.storage();
+  const auto entry = storage.setAside.extract(path);
+  if (entry.empty()) return;
+  const std::string stored = storedPath(storage.id(), path);
+  check(H5Olink(entry.mapped()->dataset, storage.id(), stored.c_str(), linkCreationList(check),
+                H5P_DEFAULT));
+  storage.paths.noteCreated(stored);
+  for (const auto& [user, scale, axis] : entry.mapped()->attachments) {
+    attachScale(file, user, axis, scale);
+  }
 }
 
 Id linkCreationList(const Attempt& check) {

@@ -27,6 +27,12 @@ void createGroup(const File& file, const std::string& path);
 // Also detaches the scales of all that goes with it, and so leaves no dangling reference.
 void removeLink(const File& file, const std::string& path);
 
+// Frees the path of a dataset for a new object. The dataset lives on without a name, until the file
+// closes or `removeLink` is called.
+void setAside(const File& file, const std::string& path);
+// Undoes the creation of an object: removes it, and puts back what was set aside for it.
+void takeBack(const File& file, const std::string& path);
+
 // The properties of a new link, whose name is UTF-8.
 Id linkCreationList(const Attempt& check);
 

@@ -9,11 +9,15 @@
 namespace h5lens::hdf5 {
 namespace {
 
+using Path = std::optional<std::string>;
+
 // A half-broken attachment, as other tools leave them, must not stop a deletion.
-void detach(const Attempt& check, const File& file, const std::optional<std::string>& user,
-            const std::optional<std::string>& scale, unsigned axis) {
+void detach(const Attempt& check, const File& file, const Path& user, const Path& scale,
+            unsigned axis, std::vector<Attachment>& undone) {
   if (!user || !scale) return;
-  H5DSdetach_scale(file.openObject(check, *user), file.openObject(check, *scale), axis);
+  if (H5DSdetach_scale(file.openObject(check, *user), file.openObject(check, *scale), axis) < 0)
+    return;
+  undone.push_back({*user, *scale, axis});
 }
 
 }  // namespace
@@ -31,8 +35,9 @@ void attachScale(const File& file, const std::string& path, unsigned axis,
   check(H5DSattach_scale(file.openObject(check, path), file.openObject(check, scale), axis));
 }
 
-void detachScales(const File& file, const std::string& path) {
+std::vector<Attachment> detachScales(const File& file, const std::string& path) {
   const Attempt check("detach the scales of", file.subject(path));
+  std::vector<Attachment> undone;
 
   const auto scales = readAttribute(file, path, "DIMENSION_LIST");
   if (scales && scales->values.dtype == "vlen") {
@@ -41,21 +46,22 @@ void detachScales(const File& file, const std::string& path) {
     size_t next = 0;
     for (unsigned axis = 0; axis < list.lengths.size(); axis++) {
       for (int64_t i = 0; i < list.lengths[axis] && next < paths.size(); i++) {
-        detach(check, file, path, paths[next++], axis);
+        detach(check, file, path, paths[next++], axis, undone);
       }
     }
   }
 
   const auto users = readAttribute(file, path, "REFERENCE_LIST");
-  if (!users || users->values.children.size() != 2) return;
+  if (!users || users->values.children.size() != 2) return undone;
   const auto& paths = users->values.children[0].texts;
   const auto& axes = users->values.children[1].bytes;
-  if (axes.size() != paths.size() * sizeof(uint32_t)) return;
+  if (axes.size() != paths.size() * sizeof(uint32_t)) return undone;
   for (size_t i = 0; i < paths.size(); i++) {
     uint32_t axis = 0;
     std::memcpy(&axis, &axes[i * sizeof axis], sizeof axis);
-    detach(check, file, paths[i], path, axis);
+    detach(check, file, paths[i], path, axis, undone);
   }
+  return undone;
 }
 
 }  // namespace h5lens::hdf5

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "hdf5/file.h"
 
@@ -11,7 +12,13 @@ void makeScale(const File& file, const std::string& path, const std::string& nam
 void attachScale(const File& file, const std::string& path, unsigned axis,
                  const std::string& scale);
 
-// Undoes every attachment in which the dataset takes part, as the scale or as its user.
-void detachScales(const File& file, const std::string& path);
+struct Attachment {
+  std::string user, scale;
+  unsigned axis;
+};
+
+// Undoes every attachment in which the dataset takes part, as the scale or as its user, and returns
+// those.
+std::vector<Attachment> detachScales(const File& file, const std::string& path);
 
 }  // namespace h5lens::hdf5

@@ -333,6 +333,7 @@ std::vector<std::byte> Storage::image(const Attempt& check) const {
 
 herr_t Storage::close() {
   datasets.clear();
+  setAside.clear();
   // A child that another thread has just forked shares the descriptor, and with it the lock. So the
   // lock is given up outright, unless the file stays open as the source of a virtual dataset.
   const bool last = file_ && descriptor >= 0 && H5Fget_obj_count(file_, H5F_OBJ_ALL) == 1;

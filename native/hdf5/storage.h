@@ -18,6 +18,7 @@ namespace h5lens::hdf5 {
 class Classic;
 class Dataset;
 struct Opening;
+struct SetAside;
 
 inline constexpr auto kClassicIsReadOnly =
     "it is netCDF-3, which h5lens only reads. Copy what you need to a new file with saveTo.";
@@ -107,6 +108,7 @@ class Storage {
   PathIndex paths;
   // Declared after the file, so that they close before it.
   std::unordered_map<std::string, std::shared_ptr<Dataset>> datasets;
+  std::unordered_map<std::string, std::shared_ptr<SetAside>> setAside;
 };
 
 // The order in which links and attributes were made is kept: netCDF changes no file without it.

@@ -242,7 +242,7 @@ void Writes::undo(size_t complete) const {
                     [&](const Transfer& transfer) { return transfer.path == *path; });
     attempt([&] {
       const hdf5::Lock lock;
-      if (unwritten || !isAdopted(*file, *path)) hdf5::removeLink(*file, *path);
+      if (unwritten || !isAdopted(*file, *path)) hdf5::takeBack(*file, *path);
     });
   }
 }
