@@ -2,6 +2,7 @@ import { H5LensError, invalid, show } from '../errors';
 import { Downloads, networkFor } from './downloads';
 import { addon } from './index';
 import type { Column, JobHandle, JobSpec, WriteJob } from './native';
+import { pack } from './pack';
 
 /**
  * How far a call has come. It counts the values taken in, so a mean reports its input, and a
@@ -134,7 +135,7 @@ class Running<T> {
     const job = { ...call.job, threads: options.threads ?? 0, network };
     // The addon keeps the listener until the job has ended, and so the borrowed arrays with it.
     Object.assign(listener, { job });
-    this.handle = addon().start(job, Boolean(caller && options.onProgress), listener);
+    this.handle = addon().start(pack(job), Boolean(caller && options.onProgress), listener);
     if (!network?.remotes.length) return;
     this.downloads = new Downloads(this.handle, network.remotes, (error) => {
       this.unfetched ??= { error };
@@ -215,7 +216,7 @@ class Running<T> {
 export function runSync<T>(call: Call<T>, options?: RunOptions): T {
   if (!options?.onProgress) {
     const job = Object.assign(call.job, { threads: options?.threads ?? 0 });
-    return call.finish(addon().run(job));
+    return call.finish(addon().run(pack(job)));
   }
   const listener = idleListener();
   const running = new Running(call, options, listener);

@@ -6,6 +6,8 @@ declare const opaque: unique symbol;
 export type FileHandle = { readonly [opaque]: 'file' };
 export type JobHandle = { readonly [opaque]: 'job' };
 export type BytesHandle = { readonly [opaque]: 'bytes' };
+/** What `pack` makes of a value. */
+export type Packed<T> = { readonly [opaque]: T };
 
 /** A remote file: where its bytes come from, and those that have come. */
 export interface Remote {
@@ -42,6 +44,8 @@ export interface Origin {
   readonly external: boolean;
   readonly swmr?: boolean;
   readonly remote?: Remote;
+  /** Whether it is open, and nothing can change it. */
+  readonly still?: boolean;
 }
 
 /** A dataset as it stood when a view was made. A read refuses one that has since changed meaning. */
@@ -179,7 +183,7 @@ export type Order = 'ascending' | 'descending' | 'unsorted';
 /** Three numbers a label: its nearest double, the rest of a 64-bit integer, and its slack. */
 export type FlatLabels = Float64Array;
 /** A coordinate: its values, or where to get those that a search needs. */
-export type Searched = NumericValues | Node;
+export type Searched = NumericValues | Packed<Node>;
 
 /** Values; or a count, for the positions below it. */
 export type Series = NumericValues | number;
@@ -233,6 +237,8 @@ export interface Addon {
   fileImage(file: FileHandle): ArrayBuffer;
   /** Changes whenever the file does. */
   generation(file: FileHandle): number;
+  /** Whether its generation stays 0 for as long as it is open. */
+  isStill(file: FileHandle): boolean;
   /** Whether it is netCDF-3, which the other calls show as netCDF-4. */
   isClassic(file: FileHandle): boolean;
   /** Calls `action`, while no other thread is in this call for the same file. */
@@ -275,9 +281,9 @@ export interface Addon {
   writeAttribute(file: FileHandle, path: string, name: string, value: NewAttribute): void;
   removeAttribute(file: FileHandle, path: string, name: string): boolean;
 
-  run(job: JobSpec & { threads: number }): Column[];
+  run(job: Packed<JobSpec & { threads: number }>): Column[];
   start(
-    job: JobSpec & { threads: number; network?: Network },
+    job: Packed<JobSpec & { threads: number; network?: Network }>,
     reportProgress: boolean,
     listener: (ended: boolean) => void,
   ): JobHandle;

@@ -1,8 +1,9 @@
 /** The numbers of a one-dimensional coordinate, which the addon searches. */
 import { addon } from '../addon';
-import type { FlatLabels, Order, Searched } from '../addon/native';
+import type { FlatLabels, Order } from '../addon/native';
 import { load } from '../plan/evaluate';
-import { searchable } from '../plan/held';
+import { searchable, searched } from '../plan/held';
+import type { Expr } from '../plan/ops';
 import { select } from '../plan/select';
 import type { NumericValues } from '../values/dtype';
 import { listOf, type Positions, range } from '../values/positions';
@@ -36,19 +37,24 @@ function flatten(points: readonly Point[]): FlatLabels {
 
 export class Labels {
   readonly order: Order;
-  private readonly values: Searched;
+  private readonly values: NumericValues | Expr;
 
   constructor(private readonly coord: Variable) {
     ({ values: this.values, order: this.order } = searchable(coord.expr));
   }
 
   find(points: readonly Point[], search: Search, limit: number): Match[] {
-    return addon().findLabels(this.values, this.order, flatten(points), search, limit);
+    return addon().findLabels(searched(this.values), this.order, flatten(points), search, limit);
   }
 
   /** The positions from `low` to `high`, in file order. */
   span(low: Point, high: Point, includeHigh = true): Positions {
-    const found = addon().findRange(this.values, this.order, flatten([low, high]), includeHigh);
+    const found = addon().findRange(
+      searched(this.values),
+      this.order,
+      flatten([low, high]),
+      includeHigh,
+    );
     return 'count' in found ? range(found.start, found.count, found.step) : [...found];
   }
 
@@ -81,7 +87,8 @@ export class Labels {
     const present = listOf(this.span([-Infinity, 0, 0], [Infinity, 0, 0]));
     const leading = present.length > 0 && present.at(-1) === present.length - 1;
     return (
-      leading && addon().orderOf(select(this.coord.expr, [range(0, present.length)])) !== 'unsorted'
+      leading &&
+      addon().orderOf(searched(select(this.coord.expr, [range(0, present.length)]))) !== 'unsorted'
     );
   }
 
@@ -89,6 +96,6 @@ export class Labels {
   falls(): boolean {
     if (this.order !== 'unsorted') return this.order === 'descending';
     const present = this.span([-Infinity, 0, 0], [Infinity, 0, 0]);
-    return addon().orderOf(select(this.coord.expr, [present])) === 'descending';
+    return addon().orderOf(searched(select(this.coord.expr, [present]))) === 'descending';
   }
 }

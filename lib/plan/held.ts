@@ -4,6 +4,7 @@
  */
 import { addon } from '../addon';
 import type { Order, Searched } from '../addon/native';
+import { pack } from '../addon/pack';
 import { isNumeric, type NumericValues } from '../values/dtype';
 import { load } from './evaluate';
 import type { Expr } from './ops';
@@ -28,8 +29,8 @@ const known = new WeakMap<Expr, Known>();
 function stampOf(expr: Expr): number {
   if (expr.op === 'memory') return expr.shared ? NaN : 0;
   if (expr.op === 'stored') {
-    const { handle } = expr.source.origin;
-    return handle ? addon().generation(handle) : NaN;
+    const { handle, still } = expr.source.origin;
+    return still ? 0 : handle ? addon().generation(handle) : NaN;
   }
   return inputsOf(expr).reduce((sum, input) => sum + stampOf(input), 0);
 }
@@ -80,10 +81,14 @@ export function recall(expr: Expr, mayBlock: boolean): NumericValues | undefined
   return found.values?.slice(run.start, run.start + run.count);
 }
 
+export function searched(values: NumericValues | Expr): Searched {
+  return ArrayBuffer.isView(values) ? values : pack(values);
+}
+
 /** The order of a coordinate, and the quickest form of it to search. */
-export function searchable(expr: Expr): { values: Searched; order: Order } {
+export function searchable(expr: Expr): { values: NumericValues | Expr; order: Order } {
   const found = knownOf(expr);
   if (isShort(expr)) found.values ??= load(expr).values as NumericValues;
   const values = found.values ?? expr;
-  return { values, order: (found.order ??= addon().orderOf(values)) };
+  return { values, order: (found.order ??= addon().orderOf(searched(values))) };
 }

@@ -10,6 +10,7 @@ const MEMO_SIZE = 20_000;
 /** One native handle, with what has been worked out from its file. */
 export class OpenFile implements Origin {
   closed = false;
+  still = false;
   /** The names of the formats whose conventions apply, beside CF's. */
   conventions: readonly string[] = [];
   remote?: Remote;
@@ -43,12 +44,24 @@ export class OpenFile implements Origin {
   ): OpenFile {
     noteFilename(filename);
     const handle = addon().openFile({ filename, mode, locking, external, swmr });
-    return new OpenFile(handle, filename, filename, mode !== 'r', locking, external, opener, swmr);
+    const file = new OpenFile(
+      handle,
+      filename,
+      filename,
+      mode !== 'r',
+      locking,
+      external,
+      opener,
+      swmr,
+    );
+    file.still = addon().isStill(handle);
+    return file;
   }
 
   /** Throws `ERR_CLOSED` once the file is closed. */
   get generation(): number {
     beforeUse(this);
+    if (this.still) return 0;
     if (!this.closed) return addon().generation(this.handle);
     throw new H5LensError('ERR_CLOSED', `${this.name} is closed. Open it again to use it.`);
   }
@@ -144,6 +157,7 @@ export class OpenFile implements Origin {
     for (const file of this.upToDate().family()) {
       if (file.closed) continue;
       file.closed = true;
+      file.still = false;
       file.memos.clear();
       file.loads?.abort();
       addon().closeFile(file.handle);

@@ -21,7 +21,7 @@ void withCoordinate(Napi::Value given, Use use) {
     return use(*engine::makeMemory(values.dtype, {values.count}, values.data), task);
   }
   PlanReader plan;
-  const engine::NodePtr node = plan.node(given);
+  const engine::NodePtr node = plan.node(Item(given));
   runNow(std::move(plan.claims), [&](Task& task) { use(*node, task); });
 }
 

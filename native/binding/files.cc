@@ -82,6 +82,10 @@ Napi::Value generation(const Args& args) {
   return Napi::Number::New(args.Env(), toFile(args[0])->storage().generation);
 }
 
+Napi::Value isStill(const Args& args) {
+  return Napi::Boolean::New(args.Env(), toFile(args[0])->storage().still);
+}
+
 Napi::Value isClassic(const Args& args) {
   return Napi::Boolean::New(args.Env(), toFile(args[0])->storage().classic != nullptr);
 }
@@ -113,6 +117,7 @@ void exposeFiles(Napi::Object exports) {
   expose(exports, "flushFile", flushFile);
   expose(exports, "fileImage", fileImage);
   expose(exports, "generation", generation);
+  expose(exports, "isStill", isStill);
   expose(exports, "isClassic", isClassic);
   expose(exports, "refreshDataset", refreshDataset);
   expose(exports, "whileGrowing", whileGrowing);

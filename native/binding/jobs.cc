@@ -56,53 +56,49 @@ struct Reads {
   }
 };
 
-std::shared_ptr<Reads> numbersOf(Napi::Object spec, PlanReader& plan) {
+std::shared_ptr<Reads> numbersOf(Item spec, PlanReader& plan) {
   auto reads = std::make_shared<Reads>();
-  reads->numbers = toList(spec.Get("numbers"), [&](Napi::Value output) {
-    engine::NodePtr node = plan.node(toObject(output).Get("expr"));
-    std::byte* out = toNumbers(toObject(output).Get("out"), node->dtype, countOf(node->shape));
+  reads->numbers = spec["numbers"].list([&](Item output) {
+    engine::NodePtr node = plan.node(output["expr"]);
+    std::byte* out = toNumbers(output["out"].held(), node->dtype, countOf(node->shape));
     return std::pair(std::move(node), out);
   });
   return reads;
 }
 
-Job::Work readWork(Napi::Object spec, PlanReader& plan, const std::shared_ptr<Columns>& columns) {
+Job::Work readWork(Item spec, PlanReader& plan, const std::shared_ptr<Columns>& columns) {
   const auto reads = numbersOf(spec, plan);
-  reads->records = toList(spec.Get("records"), [&](Napi::Value output) {
-    return std::pair(plan.source(toObject(output).Get("source")),
-                     toRegion(toObject(output).Get("region")));
+  reads->records = spec["records"].list([&](Item output) {
+    return std::pair(plan.source(output["source"]), output["region"].region());
   });
   return [reads, columns](Task& task) { reads->run(task, *columns); };
 }
 
-engine::Writes::Transfer toTransfer(Napi::Value value, PlanReader& plan) {
-  const Napi::Object given = toObject(value);
-  engine::Writes::Transfer transfer{
-      toText(given.Get("path")), toRegion(given.Get("region")), {}, {}};
-  if (const Napi::Value data = given.Get("data"); data.IsArray()) {
-    transfer.texts = toList(data, toText);
-  } else {
+engine::Writes::Transfer toTransfer(Item given, PlanReader& plan) {
+  engine::Writes::Transfer transfer{given["path"].text(), given["region"].region(), {}, {}};
+  if (const Item data = given["data"]; data.isRecord()) {
     transfer.numbers = plan.node(data);
+  } else {
+    transfer.texts = data.texts();
   }
   return transfer;
 }
 
-Job::Work writeWork(Napi::Object spec, PlanReader& plan) {
+Job::Work writeWork(Item spec, PlanReader& plan) {
   auto writes = std::make_shared<engine::Writes>();
-  writes->file = toFile(spec.Get("file"));
-  writes->grown = toList(spec.Get("grown"), [](Napi::Value value) {
-    const Napi::Object given = toObject(value);
-    return engine::Writes::Growth{toText(given.Get("path")), toShape(given.Get("before")),
-                                  toShape(given.Get("after"))};
+  writes->file = toFile(spec["file"].held());
+  writes->grown = spec["grown"].list([](Item given) {
+    return engine::Writes::Growth{given["path"].text(), given["before"].integers(),
+                                  given["after"].integers()};
   });
-  writes->created = toList(spec.Get("created"), toText);
+  writes->created = spec["created"].texts();
   try {
     writes->first = [reads = numbersOf(spec, plan)](Task& task) {
       Columns none;
       reads->run(task, none);
     };
-    writes->transfers = toList(spec.Get("transfers"),
-                               [&](Napi::Value transfer) { return toTransfer(transfer, plan); });
+    writes->transfers =
+        spec["transfers"].list([&](Item transfer) { return toTransfer(transfer, plan); });
   } catch (...) {
     // What was made for the job must go, even though the job never starts.
     writes->undo();
@@ -129,21 +125,22 @@ void connect(Call& call, const PlanReader& plan, Napi::Object network) {
 
 Call prepare(Napi::Value value) {
   enum class Kind { Read, Write, Settle };
-  const Napi::Object spec = toObject(value);
-  const auto kind = toChoice<Kind>(spec.Get("kind"), {"read", "write", "settle"});
+  const Item spec(value);
+  const auto kind = named<Kind>(spec["kind"].text(), {"read", "write", "settle"});
   Call call;
   PlanReader plan;
   Job::Work work = [](Task&) {};
   if (kind == Kind::Read) work = readWork(spec, plan, call.columns);
   if (kind == Kind::Write) work = writeWork(spec, plan);
-  if (kind == Kind::Settle) plan.claims.push_back({toFile(spec.Get("file")).get(), Claim::Write});
+  if (kind == Kind::Settle)
+    plan.claims.push_back({toFile(spec["file"].held()).get(), Claim::Write});
   call.job = std::make_shared<Job>(std::move(work), std::move(plan.claims),
-                                   static_cast<int>(toInteger(spec.Get("threads"))));
-  call.job->mustFinish = kind == Kind::Write && toFlag(spec.Get("mustFinish"));
-  if (const Napi::Value network = spec.Get("network"); network.IsUndefined()) {
+                                   static_cast<int>(spec["threads"].integer()));
+  call.job->mustFinish = kind == Kind::Write && spec["mustFinish"].flag();
+  if (const Item network = spec["network"]; !network) {
     call.job->behindRemote = Job::BehindRemote::Fail;
   } else if (!plan.remotes.empty()) {
-    connect(call, plan, toObject(network));
+    connect(call, plan, toObject(network.held()));
   }
   return call;
 }

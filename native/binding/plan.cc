@@ -9,65 +9,59 @@ using engine::NodePtr;
 
 namespace {
 
-class ObjectSpec : public engine::Spec {
+class PackedSpec : public engine::Spec {
  public:
-  ObjectSpec(Napi::Object expr, PlanReader& plan) : expr_(expr), plan_(plan) {}
+  PackedSpec(Item expr, PlanReader& plan) : expr_(expr), plan_(plan) {}
 
-  bool has(const char* name) const override { return !get(name).IsUndefined(); }
-  std::string text(const char* name) const override { return toText(get(name)); }
-  bool flag(const char* name) const override { return toFlag(get(name)); }
-  std::vector<bool> flags(const char* name) const override { return toList(get(name), toFlag); }
-  double number(const char* name) const override { return toNumber(get(name)); }
+  bool has(const char* name) const override { return static_cast<bool>(expr_[name]); }
+  std::string text(const char* name) const override { return expr_[name].text(); }
+  bool flag(const char* name) const override { return expr_[name].flag(); }
+  std::vector<bool> flags(const char* name) const override { return expr_[name].list(&Item::flag); }
+  double number(const char* name) const override { return expr_[name].number(); }
   std::vector<double> numbers(const char* name) const override {
-    return toList(get(name), toNumber);
+    return expr_[name].list(&Item::number);
   }
-  int64_t integer(const char* name) const override { return toInteger(get(name)); }
-  Shape integers(const char* name) const override { return toShape(get(name)); }
-  std::vector<std::string> texts(const char* name) const override {
-    return toList(get(name), toText);
-  }
-  Region region(const char* name) const override { return toRegion(get(name)); }
-  engine::Source source(const char* name) const override { return plan_.source(get(name)); }
-  DType dtype() const override { return toDType(get("dtype")); }
-  NodePtr node(const char* name) const override { return plan_.node(get(name)); }
+  int64_t integer(const char* name) const override { return expr_[name].integer(); }
+  Shape integers(const char* name) const override { return expr_[name].integers(); }
+  std::vector<std::string> texts(const char* name) const override { return expr_[name].texts(); }
+  Region region(const char* name) const override { return expr_[name].region(); }
+  engine::Source source(const char* name) const override { return plan_.source(expr_[name]); }
+  DType dtype() const override { return dtypeNamed(text("dtype")); }
+  NodePtr node(const char* name) const override { return plan_.node(expr_[name]); }
 
-  std::unique_ptr<Spec> object(const char* name) const override { return inner(get(name)); }
+  std::unique_ptr<Spec> object(const char* name) const override { return inner(expr_[name]); }
 
   std::vector<std::unique_ptr<Spec>> objects(const char* name) const override {
-    return toList(get(name), [this](Napi::Value value) { return inner(value); });
+    return expr_[name].list([this](Item item) { return inner(item); });
   }
 
   std::byte* array(const char* name, DType dtype, int64_t count) const override {
-    return toNumbers(get(name), dtype, count);
+    return toNumbers(expr_[name].held(), dtype, count);
   }
 
   std::vector<NodePtr> inputs() const override {
-    return toList(get("inputs"), [this](Napi::Value expr) { return plan_.node(expr); });
+    return expr_["inputs"].list([this](Item expr) { return plan_.node(expr); });
   }
 
  private:
-  Napi::Value get(const char* name) const { return expr_.Get(name); }
+  std::unique_ptr<Spec> inner(Item item) const { return std::make_unique<PackedSpec>(item, plan_); }
 
-  std::unique_ptr<Spec> inner(Napi::Value value) const {
-    return std::make_unique<ObjectSpec>(toObject(value), plan_);
-  }
-
-  Napi::Object expr_;
+  Item expr_;
   PlanReader& plan_;
 };
 
 }  // namespace
 
-NodePtr PlanReader::node(Napi::Value expr) {
+NodePtr PlanReader::node(Item expr) {
   // Nodes are built and run by recursion, which must not exhaust any thread's stack.
   require(++depth_ <= 256, "it chains more than 256 steps");
-  NodePtr made = engine::buildNode(ObjectSpec(toObject(expr), *this));
+  NodePtr made = engine::buildNode(PackedSpec(expr, *this));
   depth_--;
   return made;
 }
 
-engine::Source PlanReader::source(Napi::Value value) {
-  const Napi::Object given = toObject(value), origin = toObject(given.Get("origin"));
+engine::Source PlanReader::source(Item given) {
+  const Napi::Object origin = toObject(given["origin"].held());
   engine::Source source;
   if (const Napi::Value remote = origin.Get("remote"); !remote.IsUndefined()) {
     source.remote = unwrap<hdf5::RemoteBytes>(toObject(remote).Get("bytes"));
@@ -87,18 +81,17 @@ engine::Source PlanReader::source(Napi::Value value) {
     source.swmr = toFlag(origin.Get("swmr"));
     source.external = toFlag(origin.Get("external"));
   }
-  source.path = toText(given.Get("path"));
-  source.meaning = toText(given.Get("meaning"));
-  if (const Napi::Value premises = given.Get("premises"); !premises.IsUndefined()) {
-    source.premises = toList(premises, [](Napi::Value value) {
-      const Napi::Object each = toObject(value);
-      return hdf5::Premise{toText(each.Get("path")), toText(each.Get("name")),
-                           toList(each.Get("numbers"), toNumber)};
+  source.path = given["path"].text();
+  source.meaning = given["meaning"].text();
+  if (const Item premises = given["premises"]) {
+    source.premises = premises.list([](Item each) {
+      return hdf5::Premise{each["path"].text(), each["name"].text(),
+                           each["numbers"].list(&Item::number)};
     });
   }
-  source.shape = toShape(given.Get("shape"));
-  source.chunks = toShape(given.Get("chunks"));
-  source.filtered = !source.chunks.empty() && toFlag(given.Get("filtered"));
+  source.shape = given["shape"].integers();
+  source.chunks = given["chunks"].integers();
+  source.filtered = !source.chunks.empty() && given["filtered"].flag();
   return source;
 }
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "binding/values.h"
+#include "binding/packed.h"
 #include "engine/chunks/source.h"
 #include "engine/nodes/node.h"
 #include "engine/threads/job.h"
@@ -12,8 +12,8 @@ namespace h5lens::binding {
 // Turns the expressions of one job into nodes, and notes the files that they use.
 class PlanReader {
  public:
-  engine::NodePtr node(Napi::Value expr);
-  engine::Source source(Napi::Value value);
+  engine::NodePtr node(Item expr);
+  engine::Source source(Item given);
   void use(const FilePtr& file, engine::Claim::Kind kind);
 
   std::vector<engine::Claim> claims;

@@ -18,32 +18,6 @@ constexpr const char* kCodeNames[] = {
     "ERR_FILTER_MISSING", "ERR_EXTERNAL",   "ERR_TOO_LARGE",
     "ERR_NOT_LOADED",     "ABORT_ERR"};
 
-int64_t wholeNumber(double number) {
-  require(std::abs(number) <= kLargestSize && number == std::trunc(number),
-          "a size or position is not an integer");
-  return static_cast<int64_t>(number);
-}
-
-// Node-API takes some 100 ns for each element of an array, so JavaScript copies a long one.
-Shape toPositions(Napi::Array array) {
-  constexpr uint32_t kLongList = 1 << 10;
-  if (array.Length() < kLongList) return toShape(array);
-  const auto numbers = Napi::Float64Array::New(array.Env(), array.Length());
-  numbers.Get("set").As<Napi::Function>().Call(numbers, {array});
-  Shape positions(numbers.ElementLength());
-  std::transform(numbers.Data(), numbers.Data() + positions.size(), positions.begin(), wholeNumber);
-  return positions;
-}
-
-Indexer toIndexer(Napi::Value value) {
-  if (value.IsArray()) return Indexer(toPositions(value.As<Napi::Array>()));
-  const Napi::Object range = toObject(value);
-  const int64_t count = toInteger(range.Get("count")), step = toInteger(range.Get("step"));
-  require(count >= 0 && step != 0, "a range is malformed");
-  times(std::max<int64_t>(count - 1, 0), std::abs(step));
-  return {toInteger(range.Get("start")), count, step};
-}
-
 DType dtypeOf(napi_typedarray_type type) {
   switch (type) {
     case napi_int8_array:
@@ -102,17 +76,18 @@ void expose(Napi::Object exports, const char* name, Napi::Value (*function)(cons
   exports.Set(name, Napi::Function::New(exports.Env(), guarded, name));
 }
 
-int64_t toInteger(Napi::Value value) { return wholeNumber(toNumber(value)); }
+int64_t wholeNumber(double number) {
+  require(std::abs(number) <= kLargestSize && number == std::trunc(number),
+          "a size or position is not an integer");
+  return static_cast<int64_t>(number);
+}
 
-DType toDType(Napi::Value value) {
-  const std::string name = toText(value);
+DType dtypeNamed(std::string_view name) {
   if (name == "bool") return DType::Uint8;
   const auto* found = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), name);
   require(found != std::end(kDTypeNames), "a dtype is not numeric");
   return static_cast<DType>(found - kDTypeNames);
 }
-
-Region toRegion(Napi::Value value) { return toList(value, toIndexer); }
 
 const FilePtr& toFile(Napi::Value value) { return unwrap<hdf5::File>(value); }
 

@@ -30,9 +30,10 @@ inline std::string toText(Napi::Value value) { return value.As<Napi::String>(); 
 inline double toNumber(Napi::Value value) { return value.As<Napi::Number>(); }
 inline bool toFlag(Napi::Value value) { return value.ToBoolean(); }
 inline Napi::Object toObject(Napi::Value value) { return value.As<Napi::Object>(); }
-int64_t toInteger(Napi::Value value);
-DType toDType(Napi::Value value);
-Region toRegion(Napi::Value value);
+int64_t wholeNumber(double number);
+inline int64_t toInteger(Napi::Value value) { return wholeNumber(toNumber(value)); }
+DType dtypeNamed(std::string_view name);
+inline DType toDType(Napi::Value value) { return dtypeNamed(toText(value)); }
 const FilePtr& toFile(Napi::Value value);
 
 template <class Convert>
