@@ -29,11 +29,15 @@ export function latestLack(): H5LensError | undefined {
   return lack;
 }
 
+/** The text that these return is JSON. native/binding/json.h says why. */
+const PARSED = ['findLink', 'listLinks', 'describeDataset', 'listAttributes', 'readAttribute'];
+
 /** An error made in native code would fail `instanceof` under Jest, so each is made again here. */
-function guard(call: (...args: unknown[]) => unknown): typeof call {
+function guard(call: (...args: unknown[]) => unknown, parses: boolean): typeof call {
   return (...args) => {
     try {
-      return call(...args);
+      const result = call(...args);
+      return parses && typeof result === 'string' ? (JSON.parse(result) as unknown) : result;
     } catch (error) {
       const { code, message } = error as { code?: string; message: string };
       if (code === 'ERR_NOT_LOADED') throw (lack = new H5LensError(code, message));
@@ -48,7 +52,9 @@ export function addon(): Addon {
   const found = findAddon();
   origin = found.origin;
   const exported = Object.entries(loadAddon(found) as Record<string, () => unknown>);
-  const guarded = Object.fromEntries(exported.map(([name, call]) => [name, guard(call)]));
+  const guarded = Object.fromEntries(
+    exported.map(([name, call]) => [name, guard(call, PARSED.includes(name))]),
+  );
   const ready = guarded as unknown as Addon;
   configured = ready.configure(cores());
   return (loaded = ready);

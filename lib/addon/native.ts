@@ -72,6 +72,8 @@ export interface Node<Op extends string = string> {
 export interface Column {
   dtype: DType;
   bytes?: ArrayBuffer;
+  /** In place of `bytes`, in a short attribute. Null stands for NaN. */
+  numbers?: (number | null)[];
   texts?: (string | null)[];
   /** Of each variable-length sequence. */
   lengths?: number[];
@@ -111,7 +113,8 @@ export interface DatasetInfo {
   layout: 'compact' | 'contiguous' | 'chunked' | 'virtual' | 'external';
   chunks: number[];
   filters: string[];
-  fillValue: ArrayBuffer;
+  /** Of floats. Null for other types, and for NaN. */
+  fillValue: number | null;
 }
 
 export interface NewDataset {

@@ -3,6 +3,9 @@ import { H5LensError, invalid } from '../errors';
 import { Joiner } from '../labelled/join';
 import { type Labelled, withExprs } from '../labelled/labelled';
 import { checkName } from '../labelled/relabel';
+import { load } from '../plan/evaluate';
+import type { Expr } from '../plan/ops';
+import type { Memory } from '../plan/ops/memory';
 import { replaceLeaves } from '../plan/tree';
 import type { DType } from '../values/dtype';
 import { File, type OpenOptions } from './file';
@@ -55,7 +58,11 @@ export class Joiners {
           'components in the same order.',
       );
     }
-    parts.forEach((part, i) => this.joiners[i].add(part, keep));
+    // The components of a vector share their coordinates.
+    const loaded = new Map<Expr, Memory>();
+    const read = (expr: Expr): Memory =>
+      loaded.get(expr) ?? (loaded.set(expr, load(expr)).get(expr) as Memory);
+    parts.forEach((part, i) => this.joiners[i].add(part, read, keep));
   }
 
   finish(): View | Vector {

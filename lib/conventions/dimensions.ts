@@ -2,7 +2,7 @@
 import { addon } from '../addon';
 import { H5LensError } from '../errors';
 import { childPath, lineage, parentPath } from '../store/paths';
-import { fromBytes, isFloat, type Value } from '../values/dtype';
+import { isFloat, type Value } from '../values/dtype';
 import { Header } from './header';
 import { DEFAULT_FILLS } from './netcdf';
 
@@ -169,8 +169,7 @@ export function axesOf(header: Header): readonly Axis[] {
 
 /** netCDF gives HDF5 its default as the fill value, which no other writer would choose. */
 function hasNetcdfFill({ info: { type, fillValue } }: Header): boolean {
-  if (!isFloat(type.dtype)) return false;
-  return fromBytes(type.dtype, new Uint8Array(fillValue))[0] === DEFAULT_FILLS[type.dtype];
+  return isFloat(type.dtype) && fillValue === DEFAULT_FILLS[type.dtype];
 }
 
 /** Whether the dataset follows netCDF's rules. Old files show that only on their scales or fill. */

@@ -64,7 +64,7 @@ export class Header {
   }
 
   private get allNames(): string[] {
-    return (this.listed ??= [...addon().listAttributes(this.file.handle, this.path)]);
+    return (this.listed ??= addon().listAttributes(this.file.handle, this.path));
   }
 
   /** Any attribute, hidden or not. Throws if that one cannot be read. */

@@ -117,7 +117,11 @@ export class Joiner {
   constructor(private readonly dim: string) {}
 
   /** `keep` makes what stays lazy independent of the open file. */
-  add(input: Labelled, keep: (input: Labelled) => Labelled = (same) => same): void {
+  add(
+    input: Labelled,
+    read: typeof load,
+    keep: (input: Labelled) => Labelled = (same) => same,
+  ): void {
     consume(input);
     requireGrid(input);
     const first = this.inputs.at(0) ?? input;
@@ -125,10 +129,10 @@ export class Joiner {
     this.checkAxes(first, input);
     const coords = input.coords.flatMap((coord) => {
       const isJoined = coord.axes.length === 0 || coord.axes.includes(this.axis);
-      if (isJoined) return [coord.axes.length <= 1 ? withExprs(coord, load) : coord];
-      const loaded = coord.axes.length <= 1 ? { ...coord, expr: load(coord.expr) } : coord;
+      if (isJoined) return [coord.axes.length <= 1 ? withExprs(coord, read) : coord];
+      const loaded = coord.axes.length <= 1 ? { ...coord, expr: read(coord.expr) } : coord;
       if (this.inputs.length === 0)
-        this.fixed.set(coord.name, { ...coord, expr: load(loaded.expr) });
+        this.fixed.set(coord.name, { ...coord, expr: read(loaded.expr) });
       const known = this.fixed.get(coord.name);
       const cause = known && this.inputs.length > 0 && difference(known, loaded);
       if (cause) throw misaligned(first, input, `the coordinate ${coord.name} differs; ${cause}.`);

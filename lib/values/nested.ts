@@ -32,6 +32,7 @@ export function nest(flat: readonly Value[], shape: Shape, start = 0): Value {
 export function columnValues(column: Column): Value[] {
   const { dtype, shape = [], texts, names = [], lengths = [] } = column;
   if (texts) return [...texts];
+  if (column.numbers) return column.numbers.map((number) => number ?? NaN);
   const bytes = new Uint8Array(column.bytes ?? new ArrayBuffer(0));
   if (isNumeric(dtype)) return toPlainList(dtype, fromBytes(dtype, bytes));
   const children = Array.from(column.children ?? [], columnValues);

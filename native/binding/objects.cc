@@ -1,4 +1,7 @@
 // Links, datasets and attributes. Each function takes a file and a path first.
+#include <cmath>
+
+#include "binding/json.h"
 #include "binding/plan.h"
 #include "hdf5/attributes.h"
 #include "hdf5/dataset.h"
@@ -19,17 +22,17 @@ Napi::Value findLink(const Args& args) {
   constexpr const char* kKinds[] = {"group", "dataset", "datatype", "soft", "external"};
   const auto link = hdf5::findLink(fileOf(args), pathOf(args));
   if (!link) return {};
-  auto object = Napi::Object::New(args.Env());
-  object.Set("kind", kKinds[link->kind]);
-  object.Set("address", static_cast<double>(link->address));
-  if (link->kind != hdf5::Link::Soft && link->kind != hdf5::Link::External) return object;
-  object.Set("targetFile", link->targetFile);
-  object.Set("targetPath", link->targetPath);
-  return object;
+  Json json;
+  json.open('{').key("kind").add(kKinds[link->kind]);
+  json.key("address").add(static_cast<double>(link->address));
+  if (link->kind == hdf5::Link::Soft || link->kind == hdf5::Link::External) {
+    json.key("targetFile").add(link->targetFile).key("targetPath").add(link->targetPath);
+  }
+  return json.close('}').toValue(args.Env());
 }
 
 Napi::Value listLinks(const Args& args) {
-  return fromList(args.Env(), hdf5::listLinks(fileOf(args), pathOf(args)));
+  return Json().add(hdf5::listLinks(fileOf(args), pathOf(args))).toValue(args.Env());
 }
 
 Napi::Value createGroup(const Args& args) {
@@ -44,33 +47,26 @@ Napi::Value afterJobs(const Args& args) {
   return {};
 }
 
-Napi::Value fromType(Napi::Env env, const hdf5::Type& type) {
-  auto object = Napi::Object::New(env);
-  object.Set("dtype", hdf5::dtypeName(type));
-  object.Set("size", type.size);
-  object.Set("lowest", type.lowest);
-  object.Set("highest", type.highest);
-  object.Set("epsilon", type.epsilon);
-  object.Set("variableLength", type.variableLength);
-  object.Set("names", fromList(env, type.names));
-  object.Set("memberValues", fromList(env, type.memberValues));
-  return object;
+void addType(Json& json, const hdf5::Type& type) {
+  json.open('{').key("dtype").add(hdf5::dtypeName(type));
+  json.key("size").add(static_cast<int64_t>(type.size));
+  json.key("lowest").add(type.lowest).key("highest").add(type.highest);
+  json.key("epsilon").add(type.epsilon);
+  json.key("variableLength").flag(type.variableLength);
+  json.key("names").add(type.names).key("memberValues").add(type.memberValues).close('}');
 }
 
 Napi::Value describeDataset(const Args& args) {
-  const Napi::Env env = args.Env();
   const auto dataset = fileOf(args).dataset(pathOf(args));
   const auto snapshot = dataset->snapshot(fileOf(args));
-  auto object = Napi::Object::New(env);
-  object.Set("type", fromType(env, dataset->type()));
-  object.Set("shape", fromShape(env, snapshot->shape));
-  object.Set("maxShape", fromList(env, snapshot->maxShape));
-  object.Set("layout", dataset->layoutName());
-  object.Set("chunks", fromList(env, dataset->chunks()));
-  object.Set("filters",
-             fromList(env, dataset->filters(), [](auto& filter) { return filter.name; }));
-  object.Set("fillValue", fromBytes(env, dataset->fillValue()));
-  return object;
+  Json json;
+  addType(json.open('{').key("type"), dataset->type());
+  json.key("shape").add(snapshot->shape).key("maxShape").add(snapshot->maxShape);
+  json.key("layout").add(dataset->layoutName()).key("chunks").add(dataset->chunks());
+  json.key("filters").open('[');
+  for (const hdf5::Filter& filter : dataset->filters()) json.add(filter.name);
+  json.close(']').key("fillValue").add(dataset->floatFill());
+  return json.close('}').toValue(args.Env());
 }
 
 Napi::Value meaningOf(const Args& args) {
@@ -118,12 +114,41 @@ Napi::Value attachScale(const Args& args) {
 }
 
 Napi::Value listAttributes(const Args& args) {
-  return fromList(args.Env(), hdf5::listAttributes(fileOf(args), pathOf(args)));
+  return Json().add(hdf5::listAttributes(fileOf(args), pathOf(args))).toValue(args.Env());
+}
+
+// Whether it is a little text, a few numbers that doubles hold exactly, or sequences of those. If
+// not, the JSON is left unfinished.
+bool addBrief(Json& json, const hdf5::Column& column) {
+  constexpr size_t kMostBytes = 256, kMostLetters = 1 << 16;
+  size_t letters = 0;
+  for (const auto& text : column.texts) letters += text ? text->size() + 1 : 1;
+  if (column.bytes.size() > kMostBytes || letters > kMostLetters) return false;
+  json.open('{').key("dtype").add(column.dtype);
+  if (const auto numbers = column.numbers()) {
+    const auto isRounded = [](double number) { return std::abs(number) > kLargestSize; };
+    const bool integers = column.dtype.find("int") != std::string::npos;
+    if (integers && std::any_of(numbers->begin(), numbers->end(), isRounded)) return false;
+    json.key("numbers").add(*numbers);
+  } else if (column.dtype == "vlen") {
+    json.key("lengths").add(column.lengths).key("children").open('[');
+    if (!addBrief(json, column.children[0])) return false;
+    json.close(']');
+  } else if (column.dtype == "string" || column.dtype == "reference") {
+    json.key("texts").add(column.texts);
+  } else {
+    return false;
+  }
+  json.close('}');
+  return true;
 }
 
 Napi::Value readAttribute(const Args& args) {
   const auto attribute = hdf5::readAttribute(fileOf(args), pathOf(args), toText(args[2]));
   if (!attribute) return {};
+  Json json;
+  json.open('{').key("shape").add(attribute->shape).key("column");
+  if (addBrief(json, attribute->values)) return json.close('}').toValue(args.Env());
   auto object = Napi::Object::New(args.Env());
   object.Set("shape", fromShape(args.Env(), attribute->shape));
   object.Set("column", fromColumn(args.Env(), attribute->values));

@@ -106,6 +106,18 @@ void Column::append(Column later) {
   for (size_t i = 0; i < children.size(); i++) children[i].append(std::move(later.children[i]));
 }
 
+std::optional<std::vector<double>> Column::numbers() const {
+  const auto* name = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), dtype);
+  if (name == std::end(kDTypeNames)) return std::nullopt;
+  std::vector<double> numbers;
+  withType(static_cast<DType>(name - kDTypeNames), [&](auto zero) {
+    for (size_t at = 0; at < bytes.size(); at += sizeof zero) {
+      numbers.push_back(static_cast<double>(load<decltype(zero)>(&bytes[at])));
+    }
+  });
+  return numbers;
+}
+
 void readInto(Column& column, const Attempt& check, const Type& type, int64_t count,
               const File& file, const std::string& owner,
               const std::function<herr_t(void*)>& read) {

@@ -17,6 +17,8 @@ struct Column {
 
   // Of the same type.
   void append(Column later);
+  // Nothing unless it has numbers.
+  std::optional<std::vector<double>> numbers() const;
 
   std::string dtype;
   // Numbers in their dtype, or opaque values end to end.

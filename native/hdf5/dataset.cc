@@ -1,12 +1,13 @@
 // Opening, describing and creating datasets. Moving their data is in dataset_io.cc.
 #include "hdf5/dataset.h"
 
+#include <cmath>
 #include <cstring>
-#include <sstream>
 
 #include "hdf5/attributes.h"
 #include "hdf5/links.h"
 #include "hdf5/lossy.h"
+#include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
 namespace {
@@ -16,14 +17,18 @@ constexpr const char* kMeaningful[] = {"_Unsigned",  "_FillValue", "missing_valu
                                        "add_offset", "units",      "Units",         "unit",
                                        "UNITS",      "calendar"};
 
-void printValues(std::ostream& out, const Column& column) {
-  for (const auto& text : column.texts) out << ' ' << text.value_or("");
+void printValues(std::string& out, const Column& column) {
+  for (const auto& text : column.texts) out += ' ' + text.value_or("");
   const auto* name = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), column.dtype);
   if (name == std::end(kDTypeNames)) return;
   withType(static_cast<DType>(name - kDTypeNames), [&](auto value) {
     for (size_t at = 0; at < column.bytes.size(); at += sizeof value) {
       std::memcpy(&value, &column.bytes[at], sizeof value);
-      out << ' ' << +value;
+      if constexpr (std::is_integral_v<decltype(value)>) {
+        out += ' ' + std::to_string(value);
+      } else {
+        out += ' ' + digitsOf(value);
+      }
     }
   });
 }
@@ -80,7 +85,8 @@ Dataset::Dataset(const File& file, const std::string& path)
   opening_ = storage_.openings;
   const std::string stored = storedPath(fileId, path);
   // A plan may name any path, so it is checked here that none leads out of the file.
-  if (H5Oexists_by_name(fileId, stored.c_str(), withinFile(check)) <= 0) {
+  const bool known = !path.empty() && path == storage_.lastFound;
+  if (!known && H5Oexists_by_name(fileId, stored.c_str(), withinFile(check)) <= 0) {
     throw check.error(Code::NotFound, "there is no such dataset.");
   }
   id_ = check.own(H5Dopen2(fileId, stored.c_str(), accessList(check, file.storage())));
@@ -133,6 +139,14 @@ void Dataset::openClassic(const Attempt& check) {
   }
   type_ = classic_->typeOf(*object_);
   if (type_.isNumeric()) fill_.resize(type_.size);
+}
+
+double Dataset::floatFill() const {
+  if (!type_.isNumeric() || !isFloat(type_.dtype)) return std::nan("");
+  Column fill(type_);
+  fill.bytes = fill_;
+  if (type_.form == Form::Swapped) swapBytes(fill.bytes.data(), 1, type_.size);
+  return fill.numbers()->front();
 }
 
 const char* Dataset::layoutName() const {
@@ -212,23 +226,20 @@ Id Dataset::share() const {
 }
 
 std::string Dataset::describeMeaning(const Attempt& check, const File& file) const {
-  std::ostringstream out;
-  out.imbue(std::locale::classic());
-  out.precision(17);
-  out << dtypeName(type_);
+  std::string out = dtypeName(type_);
   for (const char* name : kMeaningful) {
     if (classic_ != nullptr ? !classic_->readAttribute(path, name)
                             : check(H5Aexists(id_, name)) == 0)
       continue;
-    out << "; " << name;
+    out.append("; ").append(name);
     try {
       printValues(out, readAttribute(file, path, name)->values);
     } catch (const Error&) {
       requireLoaded();
-      out << " unreadable";
+      out += " unreadable";
     }
   }
-  return out.str();
+  return out;
 }
 
 void Dataset::resize(const File& file, const Shape& shape) {

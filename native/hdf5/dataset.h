@@ -49,6 +49,8 @@ class Dataset {
   bool hasPlainChunks() const { return plainChunks_; }
   // One element. Empty unless the type is numeric.
   const std::vector<std::byte>& fillValue() const { return fill_; }
+  // The same as a number. NaN unless the type is a float.
+  double floatFill() const;
 
   std::shared_ptr<const Snapshot> snapshot(const File& file);
   // The type, and the attributes that give the stored numbers their meaning, as text. A plan
@@ -106,6 +108,8 @@ class Dataset {
 
   const std::string path;
   const std::string subject;
+  // Under the lock. It then stays open for longer, and its chunks in the cache.
+  bool hasBeenRead = false;
 
  private:
   void openClassic(const Attempt& check);

@@ -9,6 +9,9 @@ namespace {
 
 // Bounds the memory of a walk over a file with very many datasets.
 constexpr size_t kOpenDatasets = 256;
+// Of those that have only been described. More would leave the processor's cache before they close,
+// and make a walk take up to twice as long.
+constexpr size_t kUnreadDatasets = 16;
 // What a link or attribute takes in its heap. A larger value is given its place at once.
 constexpr int64_t kEntryBytes = 128, kLargestEntry = 8192;
 
@@ -67,11 +70,21 @@ const Dataset* File::openDataset(const std::string& path) const {
   return found != storage().datasets.end() ? found->second.get() : nullptr;
 }
 
+void File::closeUnread(const std::string& next) const {
+  auto& latest = storage().latestOpened;
+  latest.push_back(next);
+  if (latest.size() <= kUnreadDatasets) return;
+  const Dataset* oldest = openDataset(latest.front());
+  if (oldest != nullptr && !oldest->hasBeenRead) storage().datasets.erase(latest.front());
+  latest.pop_front();
+}
+
 std::shared_ptr<Dataset> File::dataset(const std::string& path) const {
   Lock lock;
   auto& open = storage().datasets;
   if (const auto found = open.find(path); found != open.end()) return found->second;
   if (open.size() >= kOpenDatasets) open.clear();
+  if (storage().still) closeUnread(path);
   auto dataset = std::make_shared<Dataset>(*this, path);
   open.emplace(path, dataset);
   return dataset;

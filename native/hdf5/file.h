@@ -40,6 +40,8 @@ class File {
   void close();
 
  private:
+  void closeUnread(const std::string& next) const;
+
   std::shared_ptr<Storage> storage_;
   const bool writable_;
   // About how many bytes of links and attributes have been added since `enlarge` last flushed.

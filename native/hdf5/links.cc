@@ -73,6 +73,7 @@ std::optional<Link> findLink(const File& file, const std::string& path) {
   const Link::Kind kind = info.type == H5O_TYPE_GROUP     ? Link::Group
                           : info.type == H5O_TYPE_DATASET ? Link::Dataset
                                                           : Link::Datatype;
+  if (kind == Link::Dataset && file.storage().still) file.storage().lastFound = path;
   return Link{kind, addressOf(id, info), "", ""};
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "hdf5/attributes.h"
 #include "hdf5/links.h"
@@ -24,17 +23,9 @@ bool Premise::holdsIn(const File& file) const {
     if (error.code != Code::NotFound) throw;
   }
   if (!attribute) return numbers.empty();
-  const Column& column = attribute->values;
-  const auto* dtype = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), column.dtype);
-  if (dtype == std::end(kDTypeNames)) return false;
-  std::vector<double> found;
-  withType(static_cast<DType>(dtype - kDTypeNames), [&](auto value) {
-    for (size_t at = 0; at < column.bytes.size(); at += sizeof value) {
-      std::memcpy(&value, &column.bytes[at], sizeof value);
-      found.push_back(static_cast<double>(value));
-    }
-  });
-  return std::equal(found.begin(), found.end(), numbers.begin(), numbers.end(),
+  const auto found = attribute->values.numbers();
+  return found &&
+         std::equal(found->begin(), found->end(), numbers.begin(), numbers.end(),
                     [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); });
 }
 

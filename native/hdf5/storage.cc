@@ -77,6 +77,18 @@ Id accessList(const Attempt& check, bool writable) {
   return access;
 }
 
+// Each is made once, since that takes a fifth as long as opening a file.
+hid_t diskAccess(const Attempt& check, bool writable, bool locks, bool swmr) {
+  static hid_t made[2][2][2] = {};
+  hid_t& kept = made[writable][locks][swmr];
+  if (kept > 0) return kept;
+  const Id access = accessList(check, writable);
+  check(H5Pset_driver(access, diskDriver(), nullptr));
+  if (!locks) check(switchLockingOff(access));
+  if (swmr) check(H5Pset_metadata_read_attempts(access, kSwmrAttempts));
+  return kept = check(H5Pcopy(access));
+}
+
 int64_t sizeOnDisk(int descriptor) {
   struct stat status {};
   return fstat(descriptor, &status) == 0 ? status.st_size : 0;
@@ -180,10 +192,7 @@ std::shared_ptr<Storage> Storage::openExisting(const Attempt& check, const std::
   }
 
   const auto open = [&](bool locks) {
-    const Id access = accessList(check, writable);
-    check(H5Pset_driver(access, diskDriver(), nullptr));
-    if (!locks) check(switchLockingOff(access));
-    if (swmr) check(H5Pset_metadata_read_attempts(access, kSwmrAttempts));
+    const hid_t access = diskAccess(check, writable, locks, swmr);
     const unsigned reading = H5F_ACC_RDONLY | (swmr ? H5F_ACC_SWMR_READ : 0);
     return check.own(H5Fopen(filename.c_str(), writable ? H5F_ACC_RDWR : reading, access));
   };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -106,6 +107,10 @@ class Storage {
 
  public:
   PathIndex paths;
+  // Under the lock, in a still file: the path that findLink has last found to be a dataset, and
+  // those of the datasets that were opened last.
+  std::string lastFound;
+  std::deque<std::string> latestOpened;
   // Declared after the file, so that they close before it.
   std::unordered_map<std::string, std::shared_ptr<Dataset>> datasets;
   std::unordered_map<std::string, std::shared_ptr<SetAside>> setAside;

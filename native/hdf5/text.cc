@@ -1,6 +1,7 @@
 #include "hdf5/text.h"
 
 #include <cstdint>
+#include <cstdio>
 
 namespace h5lens::hdf5 {
 namespace {
@@ -50,6 +51,17 @@ std::optional<std::string> toLatin1(std::string_view utf8) {
   }
   if (isUtf8(stored)) return std::nullopt;
   return stored;
+}
+
+std::string digitsOf(double number) {
+  char printed[40];
+  std::snprintf(printed, sizeof printed, "%.17g", number);
+  std::string text = printed;
+  // Another addon may have set a locale with a decimal sign of its own.
+  constexpr const char* kPlain = "0123456789+-einfa";
+  const size_t sign = text.find_first_not_of(kPlain);
+  if (sign != std::string::npos) text.replace(sign, text.find_first_of(kPlain, sign) - sign, ".");
+  return text;
 }
 
 }  // namespace h5lens::hdf5

@@ -12,4 +12,7 @@ std::string toUtf8(std::string_view stored);
 // The Latin-1 bytes that would read as `utf8`, if there are any and they differ from it.
 std::optional<std::string> toLatin1(std::string_view utf8);
 
+// With the 17 digits that tell it from any other double, whatever the locale.
+std::string digitsOf(double number);
+
 }  // namespace h5lens::hdf5

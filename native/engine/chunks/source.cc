@@ -42,6 +42,7 @@ Source::Opened Source::open() const {
     opened.file = remote ? shelf->open(remote) : shelf->open(filename, locking, external, swmr);
   const hdf5::Lock lock;
   opened.dataset = opened.file->dataset(path);
+  opened.dataset->hasBeenRead = true;
   opened.dataset->requireAllowed(*opened.file);
   opened.snapshot = opened.dataset->snapshot(*opened.file);
   const auto holdsView = [&] {
