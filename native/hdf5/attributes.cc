@@ -18,6 +18,37 @@ constexpr auto kNoIndexLeft =
     "HDF5 can create only 65,535 attributes on one object, and a change of type or shape counts "
     "twice. Keep a value that changes often in a dataset.";
 
+// Plans hold the text made from these, so the list and the text's form are part of their format.
+constexpr const char* kMeaningful[] = {"_Unsigned",  "_FillValue", "missing_value", "scale_factor",
+                                       "add_offset", "units",      "Units",         "unit",
+                                       "UNITS",      "calendar"};
+
+void printValues(std::string& out, const Column& column) {
+  for (const auto& text : column.texts) out += ' ' + text.value_or("");
+  const auto* name = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), column.dtype);
+  if (name == std::end(kDTypeNames)) return;
+  withType(static_cast<DType>(name - kDTypeNames), [&](auto value) {
+    for (size_t at = 0; at < column.bytes.size(); at += sizeof value) {
+      std::memcpy(&value, &column.bytes[at], sizeof value);
+      if constexpr (std::is_integral_v<decltype(value)>) {
+        out += ' ' + std::to_string(value);
+      } else {
+        out += ' ' + digitsOf(value);
+      }
+    }
+  });
+}
+
+KnownAttributes* knownOf(const File& file, const std::string& path) {
+  const Dataset* open = file.storage().still ? file.openDataset(path) : nullptr;
+  return open != nullptr ? &open->knownAttributes : nullptr;
+}
+
+template <class Names>
+bool isAmong(const Names& names, std::string_view name) {
+  return std::find(std::begin(names), std::end(names), name) != std::end(names);
+}
+
 std::string subjectOf(const File& file, const std::string& path, const std::string& name) {
   return "attribute " + name + " of " + file.subject(path);
 }
@@ -91,6 +122,8 @@ bool hasAttributeOrder(const Attempt& check, hid_t creation) {
 std::vector<std::string> listAttributes(const File& file, const std::string& path) {
   if (const auto& classic = file.storage().classic) return classic->listAttributes(path);
   const Attempt check("list the attributes of", file.subject(path));
+  KnownAttributes* known = knownOf(file, path);
+  if (known != nullptr && known->names) return *known->names;
   const Id object = file.openObject(check, path);
   const auto creation =
       H5Iget_type(object) == H5I_DATASET ? H5Dget_create_plist : H5Gget_create_plist;
@@ -107,6 +140,7 @@ std::vector<std::string> listAttributes(const File& file, const std::string& pat
   std::vector<std::string> names;
   names.reserve(listed.size());
   for (const auto& entry : listed) names.push_back(toUtf8(entry.second));
+  if (known != nullptr) known->names = names;
   return names;
 }
 
@@ -114,15 +148,47 @@ std::optional<Attribute> readAttribute(const File& file, const std::string& path
                                        const std::string& name) {
   if (const auto& classic = file.storage().classic) return classic->readAttribute(path, name);
   const Attempt check("read", subjectOf(file, path, name));
+  KnownAttributes* known = knownOf(file, path);
+  if (known != nullptr && known->values.count(name) > 0) return known->values.at(name);
   const Id object = file.openObject(check, path);
-  const auto stored = storedName(check, object, name);
+  const bool listed = known != nullptr && known->names && isAmong(*known->names, name);
+  const auto stored = listed && !toLatin1(name) ? name : storedName(check, object, name);
   if (!stored) return std::nullopt;
   const Id id = check.own(H5Aopen(object, stored->c_str(), H5P_DEFAULT));
   const Type type = describeType(check, check.own(H5Aget_type(id)));
   Attribute attribute{extentOf(check, check.own(H5Aget_space(id))).shape, Column(type)};
   readInto(attribute.values, check, type, attribute.shape ? countOf(*attribute.shape) : 0, file,
            path, [&](void* buffer) { return H5Aread(id, type.id, buffer); });
+  if (known != nullptr && isAmong(kMeaningful, name)) known->values.emplace(name, attribute);
   return attribute;
+}
+
+std::string describeMeaningful(const Attempt& check, const File& file, const std::string& path) {
+  const auto& classic = file.storage().classic;
+  const Id object = classic ? Id() : file.openObject(check, path);
+  std::optional<std::vector<std::string>> names;
+  try {
+    if (knownOf(file, path) != nullptr) names = listAttributes(file, path);
+  } catch (const Error&) {
+    // The damage may lie in another attribute, so each is looked for by itself.
+    names.reset();
+  }
+  const auto exists = [&](const char* name) {
+    if (classic) return classic->readAttribute(path, name).has_value();
+    return names ? isAmong(*names, name) : check(H5Aexists(object, name)) > 0;
+  };
+  std::string out;
+  for (const char* name : kMeaningful) {
+    if (!exists(name)) continue;
+    out.append("; ").append(name);
+    try {
+      printValues(out, readAttribute(file, path, name).value().values);
+    } catch (const Error&) {
+      requireLoaded();
+      out += " unreadable";
+    }
+  }
+  return out;
 }
 
 void writeAttribute(const File& file, const std::string& path, const std::string& name,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,6 +14,13 @@ struct Attribute {
   // Nothing for a null dataspace.
   std::optional<Shape> shape;
   Column values;
+};
+
+// What has been read of a dataset's attributes, in a still file. It is under the lock.
+struct KnownAttributes {
+  std::optional<std::vector<std::string>> names;
+  // Those that make up its meaning, which the facade reads as well.
+  std::map<std::string, Attribute> values;
 };
 
 struct NewAttribute {
@@ -35,6 +43,9 @@ std::vector<std::string> listAttributes(const File& file, const std::string& pat
 
 std::optional<Attribute> readAttribute(const File& file, const std::string& path,
                                        const std::string& name);
+
+// The attributes that give the numbers of an open dataset their meaning, as text.
+std::string describeMeaningful(const Attempt& check, const File& file, const std::string& path);
 
 // On failure, an attribute of that name keeps its value.
 void writeAttribute(const File& file, const std::string& path, const std::string& name,

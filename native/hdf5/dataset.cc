@@ -7,31 +7,9 @@
 #include "hdf5/attributes.h"
 #include "hdf5/links.h"
 #include "hdf5/lossy.h"
-#include "hdf5/text.h"
 
 namespace h5lens::hdf5 {
 namespace {
-
-// Plans hold the text made from these, so the list and the text's form are part of their format.
-constexpr const char* kMeaningful[] = {"_Unsigned",  "_FillValue", "missing_value", "scale_factor",
-                                       "add_offset", "units",      "Units",         "unit",
-                                       "UNITS",      "calendar"};
-
-void printValues(std::string& out, const Column& column) {
-  for (const auto& text : column.texts) out += ' ' + text.value_or("");
-  const auto* name = std::find(std::begin(kDTypeNames), std::end(kDTypeNames), column.dtype);
-  if (name == std::end(kDTypeNames)) return;
-  withType(static_cast<DType>(name - kDTypeNames), [&](auto value) {
-    for (size_t at = 0; at < column.bytes.size(); at += sizeof value) {
-      std::memcpy(&value, &column.bytes[at], sizeof value);
-      if constexpr (std::is_integral_v<decltype(value)>) {
-        out += ' ' + std::to_string(value);
-      } else {
-        out += ' ' + digitsOf(value);
-      }
-    }
-  });
-}
 
 // At most what the chunks of a shape take when each element holds a text of this length.
 int64_t filledBytes(Shape shape, const Shape& chunk, size_t length) {
@@ -213,7 +191,7 @@ std::string Dataset::meaning(const File& file) {
   const uint32_t generation = snapshot(file)->generation;
   if (!meaning_ || meaning_->first != generation) {
     keepUp();
-    std::string text = describeMeaning(check, file);
+    std::string text = dtypeName(type_) + describeMeaningful(check, file, path);
     requireLoaded();
     meaning_.emplace(generation, std::move(text));
   }
@@ -223,23 +201,6 @@ std::string Dataset::meaning(const File& file) {
 Id Dataset::share() const {
   const hid_t id = id_;
   return Id(id >= 0 && H5Iinc_ref(id) >= 0 ? id : H5I_INVALID_HID);
-}
-
-std::string Dataset::describeMeaning(const Attempt& check, const File& file) const {
-  std::string out = dtypeName(type_);
-  for (const char* name : kMeaningful) {
-    if (classic_ != nullptr ? !classic_->readAttribute(path, name)
-                            : check(H5Aexists(id_, name)) == 0)
-      continue;
-    out.append("; ").append(name);
-    try {
-      printValues(out, readAttribute(file, path, name)->values);
-    } catch (const Error&) {
-      requireLoaded();
-      out += " unreadable";
-    }
-  }
-  return out;
 }
 
 void Dataset::resize(const File& file, const Shape& shape) {

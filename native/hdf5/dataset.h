@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "hdf5/attributes.h"
 #include "hdf5/chunk_places.h"
 #include "hdf5/classic/classic.h"
 #include "hdf5/column.h"
@@ -110,13 +111,13 @@ class Dataset {
   const std::string subject;
   // Under the lock. It then stays open for longer, and its chunks in the cache.
   bool hasBeenRead = false;
+  mutable KnownAttributes knownAttributes;
 
  private:
   void openClassic(const Attempt& check);
   // Before each use of the id of a dataset that may be remote, under the same hold of the lock.
   void keepUp() const;
   void catchUp(const Attempt& check, Storage& storage);
-  std::string describeMeaning(const Attempt& check, const File& file) const;
   herr_t transfer(const Attempt& check, const Region& region, const Transfer& call) const;
   herr_t read(const Attempt& check, const Region& region, hid_t type, void* out) const;
 
