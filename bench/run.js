@@ -33,8 +33,13 @@ const ROWS = {
   '15a': ['row 1 with shuffle + zstd', 'magnitude', 'zstd', ['h5py']],
   '15b': ['row 1 with Blosc-LZ4', 'magnitude', 'blosc', ['h5py']],
   '15c': ['row 1 with bitshuffle-LZ4', 'magnitude', 'bitshuffle', ['h5py']],
-  16: ['365 requests: open a netCDF file, magnitude at a point', 'requests', 'days', ['h5py']],
-  17: ['concat of 365 netCDF files, and their mean speed', 'joined', 'days', ['h5py']],
+  16: [
+    '365 requests: open a netCDF file, magnitude at a point',
+    'requests',
+    'days',
+    ['h5py', 'floor'],
+  ],
+  17: ['concat of 365 netCDF files, and their mean speed', 'joined', 'days', ['h5py', 'floor']],
 };
 
 const ms = (time) => `${time < 10 ? time.toFixed(1) : Math.round(time)} ms`;
