@@ -299,14 +299,21 @@ export interface Addon {
   answer(job: JobHandle, id: number, parts: Uint8Array[]): void;
 
   orderOf(coordinate: Searched): Order;
+  /** Where each label has one position, it leaves those at the start of `labels` instead. */
   findLabels(
     coordinate: Searched,
     order: Order,
     labels: FlatLabels,
     method: 'exact' | 'nearest' | 'pad' | 'backfill',
     tolerance: number,
-  ): { positions: number[]; neighbours?: number[] }[];
-  findRange(coordinate: Searched, order: Order, ends: FlatLabels, includeHigh: boolean): Positions;
+  ): { positions: number[]; neighbours?: number[] }[] | undefined;
+  /** Where they are evenly spaced, it leaves their start, count and step in `ends` instead. */
+  findRange(
+    coordinate: Searched,
+    order: Order,
+    ends: FlatLabels,
+    includeHigh: boolean,
+  ): number[] | undefined;
   /** The index of the first value that does not fit, or -1. */
   encode(from: NumericValues, to: NumericValues, encoding: Encoding): number;
   /** Rounds, in place, what misses a whole number only by the error of a conversion. */

@@ -35,6 +35,11 @@ function flatten(points: readonly Point[]): FlatLabels {
   return flat;
 }
 
+/** The same number, in the form that V8 keeps unboxed. */
+function integerOf(whole: number): number {
+  return (whole | 0) === whole ? whole | 0 : whole;
+}
+
 export class Labels {
   readonly order: Order;
   private readonly values: NumericValues | Expr;
@@ -44,18 +49,16 @@ export class Labels {
   }
 
   find(points: readonly Point[], search: Search, limit: number): Match[] {
-    return addon().findLabels(searched(this.values), this.order, flatten(points), search, limit);
+    const flat = flatten(points);
+    const found = addon().findLabels(searched(this.values), this.order, flat, search, limit);
+    return found ?? points.map((_, i) => ({ positions: [integerOf(flat[i])] }));
   }
 
   /** The positions from `low` to `high`, in file order. */
   span(low: Point, high: Point, includeHigh = true): Positions {
-    const found = addon().findRange(
-      searched(this.values),
-      this.order,
-      flatten([low, high]),
-      includeHigh,
-    );
-    return 'count' in found ? range(found.start, found.count, found.step) : [...found];
+    const flat = flatten([low, high]);
+    const found = addon().findRange(searched(this.values), this.order, flat, includeHigh);
+    return found ? [...found] : range(integerOf(flat[0]), integerOf(flat[1]), integerOf(flat[2]));
   }
 
   all(): NumericValues {

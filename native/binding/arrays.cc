@@ -29,8 +29,7 @@ Order toOrder(Napi::Value value) {
   return toChoice<Order>(value, {"ascending", "descending", "unsorted"});
 }
 
-std::vector<engine::Label> toLabels(Napi::Value value) {
-  const Numbers numbers = toNumbers(value);
+std::vector<engine::Label> toLabels(const Numbers& numbers) {
   require(numbers.dtype == DType::Float64, "labels are not doubles");
   const auto* flat = reinterpret_cast<const double*>(numbers.data);
   std::vector<engine::Label> labels;
@@ -51,13 +50,21 @@ Napi::Value orderOf(const Args& args) {
 Napi::Value findLabels(const Args& args) {
   const Napi::Env env = args.Env();
   const Order order = toOrder(args[1]);
-  const auto labels = toLabels(args[2]);
+  const Numbers flat = toNumbers(args[2]);
+  const auto labels = toLabels(flat);
   const auto method = toChoice<engine::Method>(args[3], {"exact", "nearest", "pad", "backfill"});
   const double tolerance = toNumber(args[4]);
   std::vector<engine::Match> matches;
   withCoordinate(args[0], [&](auto& node, Task& task) {
     matches = engine::findLabels(node, order, labels, method, tolerance, task);
   });
+  const auto isSingle = [](const engine::Match& match) { return match.positions.size() == 1; };
+  if (std::all_of(matches.begin(), matches.end(), isSingle)) {
+    std::transform(
+        matches.begin(), matches.end(), reinterpret_cast<double*>(flat.data),
+        [](const engine::Match& match) { return static_cast<double>(match.positions[0]); });
+    return {};
+  }
   return fromList(env, matches, [&](const engine::Match& match) {
     auto object = Napi::Object::New(env);
     object.Set("positions", fromList(env, match.positions));
@@ -68,7 +75,8 @@ Napi::Value findLabels(const Args& args) {
 
 Napi::Value findRange(const Args& args) {
   const Order order = toOrder(args[1]);
-  const auto ends = toLabels(args[2]);
+  const Numbers flat = toNumbers(args[2]);
+  const auto ends = toLabels(flat);
   const bool includeHigh = toFlag(args[3]);
   require(ends.size() == 2, "a range needs two ends");
   Indexer found(0, 0);
@@ -80,11 +88,9 @@ Napi::Value findRange(const Args& args) {
     for (int64_t i = 0; i < found.count(); i++) list[i] = found[i];
     return fromList(args.Env(), list);
   }
-  auto range = Napi::Object::New(args.Env());
-  range.Set("start", found[0]);
-  range.Set("count", found.count());
-  range.Set("step", found.step());
-  return range;
+  const int64_t range[] = {found[0], found.count(), found.step()};
+  std::copy(std::begin(range), std::end(range), reinterpret_cast<double*>(flat.data));
+  return {};
 }
 
 Napi::Value encode(const Args& args) {

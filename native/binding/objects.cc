@@ -70,7 +70,13 @@ Napi::Value describeDataset(const Args& args) {
 }
 
 Napi::Value meaningOf(const Args& args) {
-  return Napi::String::New(args.Env(), fileOf(args).dataset(pathOf(args))->meaning(fileOf(args)));
+  const std::string path = pathOf(args);
+  std::string meaning;
+  {
+    const hdf5::Lock lock;
+    meaning = fileOf(args).dataset(path)->meaning(fileOf(args));
+  }
+  return Napi::String::New(args.Env(), meaning);
 }
 
 Napi::Value createDataset(const Args& args) {
@@ -96,7 +102,7 @@ Napi::Value resizeDataset(const Args& args) {
   const Shape shape = toShape(args[2]);
   const auto dataset = fileOf(args).dataset(pathOf(args));
   // Growing disturbs no job that is under way; shrinking would.
-  if (!fits(wholeOf(dataset->snapshot(fileOf(args))->shape.value_or(Shape{})), shape)) {
+  if (!fits(dataset->snapshot(fileOf(args))->shape.value_or(Shape{}), shape)) {
     waitForJobs(toFile(args[0]), engine::Claim::Write);
   }
   dataset->resize(fileOf(args), shape);

@@ -186,10 +186,10 @@ std::shared_ptr<const Snapshot> Dataset::snapshot(const File& file) {
   return next;
 }
 
-std::string Dataset::meaning(const File& file) {
-  const Attempt check("open", subject);
+const std::string& Dataset::meaning(const File& file) {
   const uint32_t generation = snapshot(file)->generation;
   if (!meaning_ || meaning_->first != generation) {
+    const Attempt check("open", subject);
     keepUp();
     std::string text = dtypeName(type_) + describeMeaningful(check, file, path);
     requireLoaded();
@@ -206,7 +206,7 @@ Id Dataset::share() const {
 void Dataset::resize(const File& file, const Shape& shape) {
   Lock lock;
   const Shape now = snapshot(file)->shape.value_or(Shape{});
-  if (shape.size() == now.size() && lossyFilter() != nullptr && !fits(wholeOf(now), shape)) {
+  if (shape.size() == now.size() && lossyFilter() != nullptr && !fits(now, shape)) {
     requireWritable(wholeOf(now));
     Rehearsal(*this, now).resize(shape);
   }

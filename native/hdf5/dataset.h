@@ -56,7 +56,8 @@ class Dataset {
   std::shared_ptr<const Snapshot> snapshot(const File& file);
   // The type, and the attributes that give the stored numbers their meaning, as text. A plan
   // carries it, so that it is never applied to data that has since been packed another way.
-  std::string meaning(const File& file);
+  // It needs the lock, and is good only while that is held.
+  const std::string& meaning(const File& file);
   // One more owner of its id, or none if that is closed. It is far quicker than another opening.
   Id share() const;
   bool tracksAttributeOrder() const { return attributeOrder_; }

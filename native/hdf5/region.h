@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -126,6 +127,10 @@ inline bool fits(const Indexer& positions, int64_t length) {
 inline bool fits(const Region& region, const Shape& shape) {
   return std::equal(region.begin(), region.end(), shape.begin(), shape.end(),
                     [](const Indexer& axis, int64_t length) { return fits(axis, length); });
+}
+
+inline bool fits(const Shape& inner, const Shape& outer) {
+  return std::equal(inner.begin(), inner.end(), outer.begin(), outer.end(), std::less_equal<>());
 }
 
 }  // namespace h5lens

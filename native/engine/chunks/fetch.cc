@@ -29,12 +29,12 @@ Region shifted(const Region& region, const Shape& origin) {
 
 // The elements of a dense array from the first of a region to its last.
 struct Reach {
-  Reach(const Region& region, const Shape& extent) : count(countOf(region)) {
+  Reach(const Region& region, const Shape& extent) : count(countOf(region)), origin(region.size()) {
     for (size_t axis = 0; axis < region.size(); axis++) {
       const auto [low, high] = region[axis].bounds();
       first = first * extent[axis] + low;
       last = last * extent[axis] + high;
-      origin.push_back(low);
+      origin[axis] = low;
       const bool unbroken = axis + 1 == region.size() && region[axis].step() == 1;
       if (!unbroken) rows *= region[axis].count();
     }

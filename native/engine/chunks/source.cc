@@ -47,7 +47,7 @@ Source::Opened Source::open() const {
   opened.snapshot = opened.dataset->snapshot(*opened.file);
   const auto holdsView = [&] {
     const std::optional<Shape>& stored = opened.snapshot->shape;
-    return stored && fits(wholeOf(shape), *stored);
+    return stored && fits(shape, *stored);
   };
   // A plan may come from a process that has seen more of a growing file than this one.
   if (!holdsView() && opened.file->storage().swmr) {
@@ -59,7 +59,7 @@ Source::Opened Source::open() const {
     return Error(Code::Misaligned,
                  "Cannot read " + opened.dataset->subject + ": " + how + ". Make the view again.");
   };
-  if (const std::string now = opened.dataset->meaning(*opened.file); now != meaning) {
+  if (const std::string& now = opened.dataset->meaning(*opened.file); now != meaning) {
     throw changed("it has changed since the view was made, from (" + meaning + ") to (" + now +
                   ")");
   }

@@ -137,6 +137,10 @@ void evaluate(const Node& node, const Region& region, std::byte* out, Task& task
   if (countOf(shape) == 0) return;
   const Tiling tiling = node.tile(region);
   const int64_t tiles = tiling.count(), bytes = times(countOf(shape), sizeOf(node.dtype));
+  if (tiles == 1 && tiling.keepsOrder()) {
+    task.checkpoint();
+    return node.copy(region, out, task);
+  }
   task.forEach(tiles, [&](int64_t index) {
     task.checkpoint();
     faultAhead(out, bytes, index, tiles);

@@ -57,6 +57,8 @@ NodePtr buildSelect(const Spec& spec) {
   require(fits(region, input->shape), "a selection lies outside its input");
   std::vector<size_t> axes;
   Shape shape;
+  axes.reserve(region.size());
+  shape.reserve(region.size());
   for (size_t axis = 0; axis < region.size(); axis++) {
     if (!kept[axis]) continue;
     axes.push_back(axis);

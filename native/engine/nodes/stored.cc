@@ -165,12 +165,12 @@ class Stored : public Node {
 }  // namespace
 
 Shape tileShape(const Source& source) {
-  const Shape ones(source.shape.size(), 1);
-  if (source.chunks.empty()) return growBlock(ones, source.shape, kTileElements);
+  Shape ones(source.shape.size(), 1);
+  if (source.chunks.empty()) return growBlock(std::move(ones), source.shape, kTileElements);
   if (source.filtered || countOf(source.chunks) <= kLargestPlainTile) {
     return growBlock(source.chunks, source.shape, kTileElements);
   }
-  return growBlock(ones, source.chunks, kLargestPlainTile);
+  return growBlock(std::move(ones), source.chunks, kLargestPlainTile);
 }
 
 NodePtr buildStored(const Spec& spec) {
@@ -183,7 +183,7 @@ NodePtr buildStored(const Spec& spec) {
     padding.assign(element, element + sizeOf(dtype));
     shape = spec.integers("shape");
   }
-  require(fits(wholeOf(source.shape), shape), "a dataset is larger than its shape");
+  require(fits(source.shape, shape), "a dataset is larger than its shape");
   require(
       source.chunks.empty() || (source.chunks.size() == shape.size() && countOf(source.chunks) > 0),
       "chunks do not match their dataset");

@@ -79,10 +79,16 @@ Partition splitByBlock(const Indexer& positions, int64_t length) {
 }
 
 int64_t Tiling::count() const {
-  Shape counts;
-  counts.reserve(axes.size());
-  for (const Partition& groups : axes) counts.push_back(static_cast<int64_t>(groups.size()));
-  return countOf(counts);
+  if (std::any_of(axes.begin(), axes.end(), [](auto& groups) { return groups.empty(); })) return 0;
+  int64_t count = 1;
+  for (const Partition& groups : axes) count = times(count, static_cast<int64_t>(groups.size()));
+  return count;
+}
+
+bool Tiling::keepsOrder() const {
+  return std::all_of(axes.begin(), axes.end(), [](const Partition& groups) {
+    return std::all_of(groups.begin(), groups.end(), [](auto& group) { return group.step() == 1; });
+  });
 }
 
 Region Tiling::operator[](int64_t index) const {

@@ -19,6 +19,8 @@ struct Tiling {
   std::vector<Partition> axes;
 
   int64_t count() const;
+  // Whether the offsets in each tile rise one by one.
+  bool keepsOrder() const;
   Region operator[](int64_t index) const;
 };
 
