@@ -2,7 +2,7 @@
  * Lays plain data out as bytes for the addon. Node-API takes some 100 ns for each property and each
  * element, which would be most of a small read. native/binding/packed.h describes the layout.
  */
-import type { Packed } from './native';
+import type { Origin, Packed } from './native';
 
 const [NUMBER, TEXT, LIST, RECORD, HELD] = [0, 1, 2, 3, 4];
 /** A tag and a size, a place or a number. */
@@ -14,6 +14,8 @@ const USUAL_BYTES = 1 << 16;
 let bytes = new Uint8Array(USUAL_BYTES);
 let view = new DataView(bytes.buffer);
 let end = 0;
+/** The number that stands for the name of each member. */
+const codes = new Map<string, number>();
 
 function reserve(size: number): void {
   if (end + size <= bytes.length) return;
@@ -47,14 +49,30 @@ function hold(value: unknown, held: unknown[]): void {
   putNumber(HELD, held.push(value) - 1);
 }
 
+function newCode(name: string): number {
+  const code = Array.from(name).reduce(
+    (sum, letter) => (31 * sum + letter.charCodeAt(0)) % 2 ** 30,
+    0,
+  );
+  if ([...codes.values()].includes(code)) throw new Error(`The name ${name} has another's code.`);
+  codes.set(name, code);
+  return code;
+}
+
+/** Of a local file that is open, the addon needs the handle alone. */
+function briefly(origin: Origin): unknown {
+  return origin.remote ? origin : (origin.handle ?? origin);
+}
+
 function putMembers(record: Record<string, unknown>, held: unknown[]): void {
   for (const name in record) {
     if (!Object.prototype.hasOwnProperty.call(record, name)) continue;
     const member = record[name];
     if (member === undefined) continue;
-    putText(name);
+    putNumber(NUMBER, codes.get(name) ?? newCode(name));
     // These are handles, or objects that the addon hands back.
-    if (name === 'origin' || name === 'file' || name === 'network') hold(member, held);
+    if (name === 'origin') hold(briefly(member as Origin), held);
+    else if (name === 'file' || name === 'network') hold(member, held);
     else put(member, held);
   }
 }

@@ -1,5 +1,5 @@
 import { runAsync, runsBeside, runSync } from '../addon/jobs';
-import { type Labelled, withExprs } from '../labelled/labelled';
+import { coordWith, type Labelled, partWith, withExprs } from '../labelled/labelled';
 import { dropCoords } from '../labelled/relabel';
 import { writePlan } from '../labelled/to-plan';
 import type { Plan } from '../plan/format';
@@ -13,12 +13,26 @@ import type { Group } from './group';
 import { DESCRIPTION, OWNER, PARTS, PLURAL, RESULT, SELECTED } from './internal';
 import { Selectable } from './selectable';
 
+/** The same with its members in one order, whichever steps have made it. */
+function inOrder(part: Labelled): Labelled {
+  const coords = part.coords.map((coord) =>
+    coordWith(coord, coord.expr, coord.attrs, coord.bounds),
+  );
+  return partWith(part, part.expr, part.attrs, part.bounds, {
+    dims: part.dims,
+    coords,
+    decoding: part.decoding,
+  });
+}
+
 const COMPARED = {
   enumerable: true,
   get(this: Selectable<unknown, Dataset>): unknown {
     // A dataset has its path as a property, and its file may be closed.
     if (OWNER in this) return numberOf(this[OWNER] as object);
-    return digest(this[PARTS].map((part) => withExprs(part, (expr) => keyOf(expr) as never)));
+    return digest(
+      this[PARTS].map((part) => withExprs(inOrder(part), (expr) => keyOf(expr) as never)),
+    );
   },
 };
 

@@ -161,6 +161,51 @@ export function withExprs<V extends Variable>(variable: V, change: (expr: Expr) 
   };
 }
 
+// These two name every member, since spreading objects of many shapes is slow for a small read.
+
+export function coordWith(
+  coord: Coord,
+  expr: Expr,
+  attrs: Attrs,
+  bounds: Bounds | undefined,
+  axes = coord.axes,
+): Coord {
+  const { name, units, rounding, gain, unwritten, summed } = coord;
+  const members = { name, expr, units, attrs, rounding, bounds, gain, unwritten, summed, axes };
+  return members satisfies Record<keyof Coord, unknown>;
+}
+
+export function partWith(
+  part: Labelled,
+  expr: Expr,
+  attrs: Attrs,
+  bounds: Bounds | undefined,
+  {
+    dims,
+    coords,
+    decoding,
+  }: { dims: readonly string[]; coords: readonly Coord[]; decoding: Labelled['decoding'] },
+): Labelled {
+  return {
+    name: part.name,
+    expr,
+    units: part.units,
+    attrs,
+    rounding: part.rounding,
+    bounds,
+    gain: part.gain,
+    summed: part.summed,
+    unwritten: part.unwritten,
+    disputed: part.disputed,
+    dims,
+    coords,
+    mappings: part.mappings,
+    subject: part.subject,
+    gridFault: part.gridFault,
+    decoding,
+  } satisfies Record<keyof Labelled, unknown>;
+}
+
 /** Applies one pick an axis to variables that share their axes and coordinates. */
 export function selectAll(parts: readonly Labelled[], picks: readonly Pick[]): Labelled[] {
   const [first] = parts;
@@ -179,11 +224,15 @@ export function selectAll(parts: readonly Labelled[], picks: readonly Pick[]): L
     const expr = selectCoordinate(coord.expr, own);
     const attrs = expr === coord.expr ? coord.attrs : selectedAttrs(coord.attrs);
     const left = axes.map((axis) => newAxes[axis]).filter((axis) => axis >= 0);
-    return { ...coord, expr, attrs, bounds: selectBounds(coord, own), axes: left };
+    return coordWith(coord, expr, attrs, selectBounds(coord, own), left);
   });
   return parts.map((part) => {
     const expr = select(part.expr, picks);
     const attrs = expr === part.expr ? part.attrs : selectedAttrs(part.attrs);
-    return { ...part, expr, attrs, bounds: selectBounds(part, picks), dims, coords };
+    return partWith(part, expr, attrs, selectBounds(part, picks), {
+      dims,
+      coords,
+      decoding: part.decoding,
+    });
   });
 }

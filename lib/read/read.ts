@@ -2,7 +2,13 @@ import { type Call, checkRunOptions, RUN_OPTIONS, type RunOptions } from '../add
 import { checkOptions, H5LensError, invalid } from '../errors';
 import { consume } from '../labelled/arithmetic';
 import { cloneAttrs, UNSCALED_NAME, VALID_NAMES, withoutAttrs } from '../labelled/attrs';
-import type { Bounds, Coord, Labelled, Variable } from '../labelled/labelled';
+import {
+  type Bounds,
+  coordWith,
+  type Labelled,
+  partWith,
+  type Variable,
+} from '../labelled/labelled';
 import { elementBytes, evaluation, isolate } from '../plan/evaluate';
 import { recall } from '../plan/held';
 import type { Expr } from '../plan/ops';
@@ -133,36 +139,20 @@ export function reading<T>(
         };
       };
       let next = parts.length;
-      // Literals, since spreading objects of many shapes would take most of a small read's time.
-      const coords = first.coords.map((coord, i): Coord => ({
-        name: coord.name,
-        expr: inMemory(coord.expr, recalled[i] ?? values[next++]),
-        units: coord.units,
-        attrs: cloneAttrs(coord.attrs),
-        rounding: coord.rounding,
-        bounds: boundsOf(coord),
-        gain: coord.gain,
-        axes: coord.axes,
-      }));
+      const coords = first.coords.map((coord, i) => {
+        const expr = inMemory(coord.expr, recalled[i] ?? values[next++]);
+        return coordWith(coord, expr, cloneAttrs(coord.attrs), boundsOf(coord));
+      });
       return wrap(
-        parts.map((part, i) => ({
-          name: part.name,
-          expr: inMemory(part.expr, values[i]),
-          units: part.units,
-          attrs: cloneAttrs(part.attrs),
-          rounding: part.rounding,
-          bounds: boundsOf(part),
-          gain: part.gain,
-          summed: part.summed,
-          unwritten: part.unwritten,
-          disputed: part.disputed,
-          dims: part.dims,
-          coords,
-          mappings: part.mappings,
-          subject: part.subject,
-          gridFault: part.gridFault,
-          decoding: part.decoding === 'pending' ? 'pending' : undefined,
-        })),
+        parts.map((part, i) => {
+          const decoding = part.decoding === 'pending' ? 'pending' : undefined;
+          const expr = inMemory(part.expr, values[i]);
+          return partWith(part, expr, cloneAttrs(part.attrs), boundsOf(part), {
+            dims: part.dims,
+            coords,
+            decoding,
+          });
+        }),
       );
     },
   };

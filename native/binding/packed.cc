@@ -33,10 +33,11 @@ const char* Item::end() const {
 }
 
 Item Item::operator[](std::string_view name) const {
-  for (auto [at, end] = content(Tag::Record); at < end;) {
-    const auto [letters, member] = moved(at).content(Tag::Text);
-    if (std::string_view(letters, member - letters) == name) return moved(member);
-    at = moved(member).end();
+  uint32_t code = 0;
+  for (const char letter : name) code = 31 * code + letter;
+  const double wanted = code % (1U << 30);
+  for (auto [at, end] = content(Tag::Record); at < end; at = moved(at + kHead).end()) {
+    if (doubleAt(at + 1) == wanted) return moved(at + kHead);
   }
   return moved(nullptr);
 }

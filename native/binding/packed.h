@@ -3,7 +3,8 @@
 //
 // An item is a tag of one byte and a double. For a number or a flag, the double is its value. For a
 // held value, it is the place in the array. For the others, it counts the bytes that follow: the
-// letters of a text, the items of a list, or the name and the item of each member of a record.
+// letters of a text, the items of a list, or two items for each member of a record. The first
+// of those is the code of its name.
 #pragma once
 
 #include <functional>

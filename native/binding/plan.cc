@@ -60,27 +60,35 @@ NodePtr PlanReader::node(Item expr) {
   return made;
 }
 
-engine::Source PlanReader::source(Item given) {
-  const Napi::Object origin = toObject(given["origin"].held());
+engine::Source PlanReader::locate(Napi::Value origin) {
   engine::Source source;
-  if (const Napi::Value remote = origin.Get("remote"); !remote.IsUndefined()) {
-    source.remote = unwrap<hdf5::RemoteBytes>(toObject(remote).Get("bytes"));
-    remotes.emplace(source.remote, remote);
+  Napi::Value handle = origin;
+  if (!origin.IsExternal()) {
+    handle = toObject(origin).Get("handle");
+    if (const Napi::Value remote = toObject(origin).Get("remote"); !remote.IsUndefined()) {
+      source.remote = unwrap<hdf5::RemoteBytes>(toObject(remote).Get("bytes"));
+      remotes.emplace(source.remote, remote);
+    }
   }
-  if (const Napi::Value handle = origin.Get("handle"); !handle.IsUndefined()) {
+  if (!handle.IsUndefined()) {
     source.file = toFile(handle);
     use(source.file, Claim::Read);
-  } else {
-    if (!shelf_) shelf_ = std::make_shared<engine::FileShelf>();
-    source.shelf = shelf_;
+    return source;
   }
-  if (!source.file && !source.remote) {
-    source.filename = toText(origin.Get("filename"));
-    if (const void* writer = hdf5::Storage::writerOf(source.filename)) claim(writer, Claim::Read);
-    source.locking = toFlag(origin.Get("locking"));
-    source.swmr = toFlag(origin.Get("swmr"));
-    source.external = toFlag(origin.Get("external"));
-  }
+  if (!shelf_) shelf_ = std::make_shared<engine::FileShelf>();
+  source.shelf = shelf_;
+  if (source.remote) return source;
+  const Napi::Object named = toObject(origin);
+  source.filename = toText(named.Get("filename"));
+  if (const void* writer = hdf5::Storage::writerOf(source.filename)) claim(writer, Claim::Read);
+  source.locking = toFlag(named.Get("locking"));
+  source.swmr = toFlag(named.Get("swmr"));
+  source.external = toFlag(named.Get("external"));
+  return source;
+}
+
+engine::Source PlanReader::source(Item given) {
+  engine::Source source = locate(given["origin"].held());
   source.path = given["path"].text();
   source.meaning = given["meaning"].text();
   if (const Item premises = given["premises"]) {

@@ -22,6 +22,8 @@ class PlanReader {
   std::map<std::shared_ptr<hdf5::RemoteBytes>, Napi::Value> remotes;
 
  private:
+  // The file of a source, from its origin or the handle alone.
+  engine::Source locate(Napi::Value origin);
   void claim(const void* resource, engine::Claim::Kind kind);
 
   std::shared_ptr<engine::FileShelf> shelf_;
