@@ -3,7 +3,14 @@ import { runSync } from '../addon/jobs';
 import { explain, H5LensError, show } from '../errors';
 import { calendarOf } from '../labelled/attrs';
 import { labelledFrom } from '../labelled/from-data';
-import { type Attrs, coordAsLabelled, type Labelled } from '../labelled/labelled';
+import {
+  type Attrs,
+  type Coord,
+  coordAsLabelled,
+  type Frame,
+  type Labelled,
+  liesAlong,
+} from '../labelled/labelled';
 import { maskMissing } from '../labelled/relabel';
 import { markBooleans } from '../labelled/mask';
 import { textTimesAsNumbers } from '../labelled/text-labels';
@@ -157,11 +164,21 @@ function put<T>(record: Record<string, T>, key: string, value: T): void {
 /** Each coordinate is made once, and is shared with the coordinates that it labels in turn. */
 export function coordsOf(owner: Labelled): Record<string, DataArrayOf> {
   const coords: Record<string, DataArrayOf> = {};
-  const parts = owner.coords.map((coord) => coordAsLabelled(owner, coord));
-  for (const part of parts) put(coords, part.name, new DataArray(part, {}) as DataArrayOf);
-  for (const part of parts) {
-    for (const { name } of part.coords) put(coords[part.name].coords, name, coords[name]);
-  }
+  const { dims, subject } = owner;
+  // A coordinate that is kept must keep no other values than those that label it.
+  const frames = owner.coords.map((coord) => {
+    const frame = {
+      dims,
+      coords: owner.coords.filter((other) => liesAlong(other, coord)),
+      subject,
+    };
+    put(coords, coord.name, new DataArray(coord, {}, frame) as DataArrayOf);
+    return frame;
+  });
+  owner.coords.forEach((coord, i) => {
+    const own = coords[coord.name].coords;
+    for (const { name } of frames[i].coords) put(own, name, coords[name]);
+  });
   return coords;
 }
 
@@ -192,16 +209,21 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
    * integers are bigints. `bool` values are 0 and 1 here, and booleans everywhere else.
    */
   readonly values: ValuesByDType[D];
-  readonly #part: Labelled;
+  /** A coordinate comes with its frame, and is labelled only when that is needed. */
+  #variable: Labelled | Coord;
+  #frame?: Frame;
   #data?: NdArray<never>;
 
   /** @internal */
-  constructor(part: Labelled, coords = coordsOf(part)) {
+  constructor(part: Labelled | Coord, coords = coordsOf(part as Labelled), frame?: Frame) {
     super();
-    this.#part = part;
+    this.#variable = part;
+    this.#frame = frame;
     this.name = part.name;
-    this.dims = [...part.dims];
-    this.shape = [...part.expr.shape];
+    this.dims = frame
+      ? (part as Coord).axes.map((axis) => frame.dims[axis])
+      : (part as Labelled).dims.slice();
+    this.shape = part.expr.shape.slice();
     this.dtype = part.expr.dtype as D;
     this.units = part.units;
     this.attrs = part.attrs;
@@ -232,6 +254,12 @@ export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D
     return new DataArray(
       labelledFrom(data, options === undefined ? {} : options, partBehind),
     ) as DataArrayOf;
+  }
+
+  get #part(): Labelled {
+    if (this.#frame) this.#variable = coordAsLabelled(this.#frame, this.#variable as Coord);
+    this.#frame = undefined;
+    return this.#variable as Labelled;
   }
 
   /** @internal */

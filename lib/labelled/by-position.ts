@@ -38,22 +38,23 @@ function position(value: unknown, owner: Labelled, axis: number): number {
   return refuse(owner, axis, `index ${index} is out of range for its length of ${length}.`);
 }
 
+/** An end of a slice, from -1 to the length. */
+function endOf(value: unknown, owner: Labelled, axis: number, lowest: number): number {
+  const length = owner.expr.shape[axis];
+  const given = typeof value === 'bigint' ? Number(value) : value;
+  const index =
+    Math.abs(given as number) === Infinity ? (given as number) : integer(given, owner, axis);
+  return Math.min(Math.max(index < 0 ? index + length : index, lowest), lowest + length);
+}
+
 function slicePick({ start, stop, step }: Slice<unknown>, owner: Labelled, axis: number): Pick {
   const length = owner.expr.shape[axis];
   const stride = step === null ? 1 : integer(step, owner, axis);
   if (stride === 0) refuse(owner, axis, 'the step of a slice cannot be 0.');
-  const [lowest, highest] = stride > 0 ? [0, length] : [-1, length - 1];
-  const bound = (value: unknown, open: number): number => {
-    if (value === null) return open;
-    const index =
-      Math.abs(value as number) === Infinity ? (value as number) : integer(value, owner, axis);
-    return Math.min(Math.max(index < 0 ? index + length : index, lowest), highest);
-  };
-  const first = bound(
-    typeof start === 'bigint' ? Number(start) : start,
-    stride > 0 ? lowest : highest,
-  );
-  const end = bound(typeof stop === 'bigint' ? Number(stop) : stop, stride > 0 ? highest : lowest);
+  const rises = stride > 0;
+  const lowest = rises ? 0 : -1;
+  const first = start === null ? (rises ? 0 : length - 1) : endOf(start, owner, axis, lowest);
+  const end = stop === null ? (rises ? length : -1) : endOf(stop, owner, axis, lowest);
   return range(first, Math.max(0, Math.ceil((end - first) / stride)), stride);
 }
 

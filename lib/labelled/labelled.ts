@@ -4,7 +4,7 @@ import { selectCoordinate } from '../plan/held';
 import type { Expr } from '../plan/ops';
 import { select } from '../plan/select';
 import type { DType, Value } from '../values/dtype';
-import { covers, type Pick, range } from '../values/positions';
+import { covers, keptOf, type Pick, range } from '../values/positions';
 import { withoutAttrs } from './attrs';
 
 /** Attributes by name, as plain values. */
@@ -77,6 +77,13 @@ export interface Labelled extends Variable {
   readonly decoding?: Decoding | 'computed' | 'pending';
 }
 
+/** What the coordinates of an array need of it. */
+export interface Frame {
+  readonly dims: readonly string[];
+  readonly coords: readonly Coord[];
+  readonly subject: string;
+}
+
 export interface Decoding {
   readonly storedDtype: DType;
   /** The attributes that decoding has dropped. */
@@ -117,14 +124,17 @@ export function coordOf({ coords, dims, subject }: Labelled, name: string): Coor
   );
 }
 
+export function liesAlong({ axes }: Coord, other: Coord): boolean {
+  return axes.every((axis) => other.axes.includes(axis));
+}
+
 /** A coordinate as an array in its own right, labelled by the coordinates that lie along it. */
-export function coordAsLabelled(owner: Labelled, coord: Coord): Labelled {
+export function coordAsLabelled(owner: Frame, coord: Coord): Labelled {
   const { name, expr, units, attrs, rounding, bounds, gain, axes } = coord;
-  const coords: Coord[] = [];
-  for (const other of owner.coords) {
-    const inner = other.axes.map((axis) => axes.indexOf(axis));
-    if (!inner.includes(-1)) coords.push({ ...other, axes: inner });
-  }
+  const inner = (axis: number): number => axes.indexOf(axis);
+  const coords = owner.coords
+    .filter((other) => liesAlong(other, coord))
+    .map((other) => coordWith(other, other.expr, other.attrs, other.bounds, other.axes.map(inner)));
   const dims = axes.map((axis) => owner.dims[axis]);
   return {
     name,
@@ -213,17 +223,17 @@ export function selectAll(parts: readonly Labelled[], picks: readonly Pick[]): L
   const newAxes = picks.map((pick, axis) =>
     typeof pick === 'number' ? -1 : dims.push(first.dims[axis]) - 1,
   );
+  const pickOn = (axis: number): Pick => picks[axis];
+  const moved = (axis: number): number => newAxes[axis];
+  const stays = (axis: number): boolean => newAxes[axis] >= 0;
+  const isWhole = (axis: number): boolean =>
+    newAxes[axis] === axis && covers(picks[axis], first.expr.shape[axis]);
   const coords = first.coords.map((coord): Coord => {
-    const { axes } = coord;
-    if (
-      axes.every((axis) => newAxes[axis] === axis && covers(picks[axis], first.expr.shape[axis]))
-    ) {
-      return coord;
-    }
-    const own = axes.map((axis) => picks[axis]);
+    if (coord.axes.every(isWhole)) return coord;
+    const own = coord.axes.map(pickOn);
     const expr = selectCoordinate(coord.expr, own);
     const attrs = expr === coord.expr ? coord.attrs : selectedAttrs(coord.attrs);
-    const left = axes.map((axis) => newAxes[axis]).filter((axis) => axis >= 0);
+    const left = keptOf(coord.axes, stays).map(moved);
     return coordWith(coord, expr, attrs, selectBounds(coord, own), left);
   });
   return parts.map((part) => {

@@ -57,7 +57,7 @@ export function evaluation(exprs: readonly Expr[], maxBytes?: number): Call<Valu
   const outputs = prepare(exprs, first, maxBytes).map((expr): Values | Assemble =>
     isNumeric(expr.dtype) ? planNumbers(expr, job, first) : planRecords(expr, job),
   );
-  job.numbers.unshift(...first);
+  if (first.length > 0) job.numbers.unshift(...first);
   return {
     job,
     finish(columns) {
@@ -69,8 +69,13 @@ export function evaluation(exprs: readonly Expr[], maxBytes?: number): Call<Valu
   };
 }
 
+function hasMetInvalid(expr: Expr): boolean {
+  return expr.op === 'stored' && expr.watch?.seen[0] === 1;
+}
+
 /** After a job: warns of values outside a valid range that it met, once for each dataset. */
 export function reportInvalid(exprs: readonly Expr[]): void {
+  if (!exprs.some((expr) => contains(expr, hasMetInvalid))) return;
   let first: Source | undefined;
   const visit = (expr: Expr): void => {
     if (expr.op !== 'stored') return inputsOf(expr).forEach(visit);
@@ -81,7 +86,7 @@ export function reportInvalid(exprs: readonly Expr[]): void {
   exprs.forEach(visit);
   if (!first) return;
   process.emitWarning(
-    `${first.path} in ${first.origin.filename ?? '<memory>'} has values outside its valid range, ` +
+    `${first.path} in ${first.origin.filename ?? first.origin.remote?.store.name ?? '<memory>'} has values outside its valid range, ` +
       'and they count as data. Call maskInvalid() to make them NaN.',
     'H5LensWarning',
   );

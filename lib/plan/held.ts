@@ -53,13 +53,13 @@ function isShort(expr: Expr): boolean {
 export function selectCoordinate(expr: Expr, picks: readonly Pick[]): Expr {
   const whole = expr.op === 'select' ? expr.input : expr;
   if (picks.length !== 1 || !isShort(whole)) return select(expr, picks);
-  let [pick] = picks;
+  const pick = picks[0];
   if (covers(pick, expr.shape[0])) return expr;
-  if (expr.op === 'select') {
-    const [positions] = expr.region;
-    pick = typeof pick === 'number' ? positionAt(positions, pick) : compose(positions, pick);
-  }
-  return selectLast(whole, [pick]);
+  if (expr.op !== 'select') return selectLast(whole, picks);
+  const positions = expr.region[0];
+  return selectLast(whole, [
+    typeof pick === 'number' ? positionAt(positions, pick) : compose(positions, pick),
+  ]);
 }
 
 /**

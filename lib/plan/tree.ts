@@ -22,7 +22,10 @@ export function replaceInputs(expr: Expr, replace: (input: Expr) => Expr): Expr 
 
 /** Whether it, or any expression below it, passes the test. */
 export function contains(expr: Expr, test: (each: Expr) => boolean): boolean {
-  return test(expr) || inputsOf(expr).some((input) => contains(input, test));
+  if (test(expr)) return true;
+  // The commonest, without a list of its inputs.
+  if (expr.op === 'select' || expr.op === 'map') return contains(expr.input, test);
+  return !isLeaf(expr) && inputsOf(expr).some((input) => contains(input, test));
 }
 
 export function isRemote(expr: Expr): boolean {

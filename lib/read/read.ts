@@ -80,14 +80,18 @@ export function partsToRead(
   return parts;
 }
 
+function bytesOf(variables: readonly Variable[], withNumbers: boolean): number {
+  let bytes = 0;
+  for (const { expr } of variables) {
+    if (withNumbers || !isNumeric(expr.dtype)) bytes += countOf(expr.shape) * elementBytes(expr);
+  }
+  return bytes;
+}
+
 export function checkSize(parts: readonly Labelled[], limit: number): void {
   const [first] = parts;
-  let [total, onHeap] = [0, 0];
-  for (const { expr } of [...parts, ...first.coords]) {
-    const bytes = countOf(expr.shape) * elementBytes(expr);
-    total += bytes;
-    if (!isNumeric(expr.dtype)) onHeap += bytes;
-  }
+  const total = bytesOf(parts, true) + bytesOf(first.coords, true);
+  const onHeap = bytesOf(parts, false) + bytesOf(first.coords, false);
   if (total <= limit && fitsHeap(2 * onHeap)) return;
   throw new H5LensError(
     'ERR_TOO_LARGE',
@@ -122,7 +126,8 @@ export function reading<T>(
   const exprs = parts.map(({ expr }) => expr);
   const recalled = first.coords.map(({ expr }) => recall(expr, !beside));
   first.coords.forEach(({ expr }, i) => recalled[i] ?? exprs.push(expr));
-  const bounded: Variable[] = [...parts, ...first.coords].filter(keepsBounds);
+  const hasBounds = parts.some(keepsBounds) || first.coords.some(keepsBounds);
+  const bounded: Variable[] = hasBounds ? [...parts, ...first.coords].filter(keepsBounds) : [];
   const firstBounds = exprs.length;
   for (const { bounds } of bounded) exprs.push((bounds as Bounds).expr);
   const call = evaluation(beside ? exprs.map(isolate) : exprs, options?.maxBytes);
@@ -131,7 +136,8 @@ export function reading<T>(
     finish(columns) {
       const values = call.finish(columns);
       const boundsOf = (variable: Variable): Bounds | undefined => {
-        const [{ bounds }, index] = [variable, bounded.indexOf(variable)];
+        const { bounds } = variable;
+        const index = bounded.indexOf(variable);
         if (!bounds || index < 0) return undefined;
         return {
           ...bounds,

@@ -44,7 +44,7 @@ export const DTYPES: readonly DType[] = [
 const NUMERIC = new Set<unknown>(NUMERIC_DTYPES);
 
 export function isNumeric(dtype: unknown): dtype is NumericDType {
-  return NUMERIC.has(dtype);
+  return dtype === 'float32' || dtype === 'float64' || NUMERIC.has(dtype);
 }
 
 export function isWritable(dtype: unknown): dtype is WritableDType {

@@ -4,6 +4,7 @@ const { spawnSync } = require('node:child_process');
 const { DataArray, File, slice } = require('h5lens');
 const { failure } = require('../support/files');
 const { flowFile, times } = require('../support/results');
+const { runChild } = require('../support/writing');
 
 describe('a DataArray', () => {
   let u;
@@ -21,6 +22,22 @@ describe('a DataArray', () => {
     );
     assert.deepEqual(attrs, { units: 'm/s', long_name: 'velocity u' });
     assert.deepEqual(values, Float64Array.of(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11));
+  });
+
+  it('is not kept in memory by a coordinate, nor are the other coordinates', async () => {
+    const kept = await runChild(async ({ DataArray }) => {
+      require('node:v8').setFlagsFromString('--expose-gc');
+      const make = () => {
+        const array = DataArray.from([[1, 2]], { dims: ['y', 'x'], coords: { y: [0], x: [3, 4] } });
+        const { x, y } = array.coords;
+        return [x, [array, y, x].map(({ values }) => new WeakRef(values))];
+      };
+      const [x, refs] = make();
+      await new Promise(setImmediate);
+      require('node:vm').runInNewContext('gc')();
+      console.log(JSON.stringify([refs.map((ref) => !!ref.deref()), x.sel({ x: 4 }).item()]));
+    }, []);
+    assert.deepEqual(kept, [[false, false, true], 4]);
   });
 
   it('has coordinates that are arrays themselves', () => {

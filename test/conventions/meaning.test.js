@@ -88,6 +88,7 @@ describe('views', () => {
     const [u, v] = [file.dataset('u'), file.dataset('v')];
     assert.notDeepStrictEqual(u.mean(), v.mean());
     assert.notDeepStrictEqual(u.slice(0), u.slice(1));
+    assert.deepStrictEqual(u.rename('w').isel({}), u.rename('w'));
     assert.notDeepStrictEqual(u.withUnits('m'), u.withUnits('s'));
     assert.notDeepStrictEqual(file.vector(['u']), file.vector(['v']));
     assert.notDeepStrictEqual(u, build({ u: { data: [5, 6] } }).dataset('u'));

@@ -137,6 +137,14 @@ describePython('the conventions that Python writes', () => {
       assert.deepEqual(labelled(open('unmarked.nc').dataset('v')).values, [1, NaN]);
     });
 
+    it('mask it where only the fill value shows netCDF, in either byte order', () => {
+      const file = open('bare.nc');
+      assert.deepEqual(
+        ['little', 'big'].map((path) => file.dataset(path).readSync().item()),
+        [NaN, NaN],
+      );
+    });
+
     it('take no length from a dataset that has replaced a deleted variable', () => {
       assert.deepEqual(open('edited.nc').dataset('v').shape, [1]);
     });

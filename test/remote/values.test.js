@@ -7,6 +7,7 @@ const { calc, concat, File, slice } = require('h5lens');
 const { addon } = require('../../dist/addon');
 const { classicBytes, stations } = require('../support/classic');
 const { assertSame } = require('../support/grids');
+const { warningsOf } = require('../support/reading');
 const { everythingIn, gridBytes, serving, storeOf, withLimits } = require('./support');
 
 const each = (length, at) => Array.from({ length }, (_, i) => at(i));
@@ -56,6 +57,15 @@ describe('remote values', () => {
         assert.ok(requests > 0 && requests <= 32, `${requests} requests`);
       });
     }
+  });
+
+  it('is named as remote when it has values outside their valid range', async () => {
+    const made = File.fromBuffer();
+    made.createDataset('v', { data: [1, 9], attrs: { valid_max: 5 } });
+    const file = await File.openRemote(storeOf(made.toBuffer()));
+    const warnings = warningsOf(() => file.dataset('v').readSync());
+    for (const each of [made, file]) each.close();
+    assert.match(warnings.join(), /^\/v in <remote> has values outside/);
   });
 
   describe('with hardly any', () => {

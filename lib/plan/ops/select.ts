@@ -4,7 +4,9 @@ import { type Json, Member } from '../../values/json';
 import {
   compose,
   covers,
+  isKept,
   isRange,
+  keptOf,
   lengthOf,
   listOf,
   type Pick,
@@ -22,17 +24,15 @@ export interface Select extends Node<'select'> {
   readonly kept: readonly boolean[];
 }
 
+function positionsOf(pick: Pick): Positions {
+  return isKept(pick) ? pick : range(pick, 1);
+}
+
 /** Selects from the values of `input`, without sinking into it. */
 export function selectLast(input: Expr, picks: readonly Pick[]): Expr {
-  const region: Positions[] = [];
-  const kept: boolean[] = [];
-  const shape: number[] = [];
-  for (const pick of picks) {
-    kept.push(typeof pick !== 'number');
-    region.push(typeof pick === 'number' ? range(pick, 1) : pick);
-    if (typeof pick !== 'number') shape.push(lengthOf(pick));
-  }
-  return { op: 'select', dtype: input.dtype, shape, input, region, kept };
+  const shape = keptOf(picks, isKept).map(lengthOf);
+  const region = picks.map(positionsOf);
+  return { op: 'select', dtype: input.dtype, shape, input, region, kept: picks.map(isKept) };
 }
 
 function readPick(json: Member, length: number): Pick {

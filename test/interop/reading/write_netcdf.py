@@ -121,6 +121,11 @@ with h5py.File("unmarked.nc", "r+") as out:
     for node in (out, out["x"], out["v"]):
         for mark in ("_NCProperties", "_Netcdf4Dimid", "_Netcdf4Coordinates"):
             node.attrs.pop(mark, None)
+with netCDF4.Dataset("bare.nc", "w") as out:
+    for endian, dtype in (("little", "<f4"), ("big", ">f4")):
+        out.createVariable(endian, dtype, endian=endian)
+with h5py.File("bare.nc", "r+") as out:
+    del out.attrs["_NCProperties"]
 with netCDF4.Dataset("edited.nc", "w") as out:
     out.createDimension("time", None)
     variable(out, "v", "f4", ("time",), [1])
