@@ -83,6 +83,12 @@ export interface Column {
   children?: Column[];
 }
 
+export interface StoredAttribute {
+  /** Null for a null dataspace. */
+  shape: number[] | null;
+  column: Column;
+}
+
 export interface Link {
   kind: 'group' | 'dataset' | 'datatype' | 'soft' | 'external';
   address: number;
@@ -276,11 +282,7 @@ export interface Addon {
   makeScale(file: FileHandle, path: string, name: string): void;
   attachScale(file: FileHandle, path: string, axis: number, scale: string): void;
   listAttributes(file: FileHandle, path: string): string[];
-  readAttribute(
-    file: FileHandle,
-    path: string,
-    name: string,
-  ): { shape: number[] | null; column: Column } | undefined;
+  readAttribute(file: FileHandle, path: string, name: string): StoredAttribute | undefined;
   writeAttribute(file: FileHandle, path: string, name: string, value: NewAttribute): void;
   removeAttribute(file: FileHandle, path: string, name: string): boolean;
 

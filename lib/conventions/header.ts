@@ -1,5 +1,5 @@
 import { addon } from '../addon';
-import type { DatasetInfo } from '../addon/native';
+import type { DatasetInfo, StoredAttribute } from '../addon/native';
 import { H5LensError } from '../errors';
 import type { Attrs } from '../labelled/labelled';
 import type { OpenFile } from '../store/open-file';
@@ -22,6 +22,16 @@ export const STRUCTURAL = [
   'REFERENCE_LIST',
   ...NETCDF_ATTRIBUTES,
 ];
+
+function attributeOf({ shape, column }: StoredAttribute): Attribute {
+  const { dtype } = column;
+  const values = columnValues(column);
+  const plain = column.texts ?? column.numbers;
+  const flat = plain ? values : values.map((item) => mapLeaves(item, narrowInteger));
+  // netCDF stores empty text with a null dataspace.
+  if (!shape) return { dtype, flat, value: dtype === 'string' ? '' : null };
+  return { dtype, flat, value: flat.length === 1 ? flat[0] : nest(flat, shape) };
+}
 
 /** The metadata of one object as it stands now, each piece read on first use. */
 export class Header {
@@ -72,26 +82,15 @@ export class Header {
     if (this.attributes.has(name) || this.listed?.includes(name) === false)
       return this.attributes.get(name);
     const stored = addon().readAttribute(this.file.handle, this.path, name);
-    let attribute: Attribute | undefined;
-    if (stored) {
-      const { dtype } = stored.column;
-      const flat = columnValues(stored.column).map((item) => mapLeaves(item, narrowInteger));
-      // netCDF stores empty text with a null dataspace.
-      const nothing = dtype === 'string' ? '' : null;
-      const value = !stored.shape
-        ? nothing
-        : flat.length === 1
-          ? flat[0]
-          : nest(flat, stored.shape);
-      attribute = { dtype, flat, value };
-    }
+    const attribute = stored && attributeOf(stored);
     this.attributes.set(name, attribute);
     return attribute;
   }
 
   /** The elements of an attribute; none if it is absent, or with a warning if it cannot be read. */
   elements(name: string): readonly Value[] {
-    return this.tolerate(() => this.attribute(name))?.flat ?? [];
+    if (this.listed?.includes(name) === false) return [];
+    return (this.attributes.get(name) ?? this.tolerate(() => this.attribute(name)))?.flat ?? [];
   }
 
   has(name: string): boolean {

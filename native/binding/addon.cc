@@ -71,6 +71,7 @@ Napi::Object init(Napi::Env, Napi::Object exports) {
   expose(exports, "millisecondsLocked", millisecondsLocked);
   exposeFiles(exports);
   exposeObjects(exports);
+  exposeAttributes(exports);
   exposeJobs(exports);
   exposeArrays(exports);
   exposeRemote(exports);

@@ -1,22 +1,12 @@
-// Links, datasets and attributes. Each function takes a file and a path first.
-#include <cmath>
-
+// Links and datasets. Each function takes a file and a path first.
 #include "binding/json.h"
 #include "binding/plan.h"
-#include "hdf5/attributes.h"
 #include "hdf5/dataset.h"
 #include "hdf5/links.h"
 #include "hdf5/scales.h"
 
 namespace h5lens::binding {
 namespace {
-
-const hdf5::File& fileOf(const Args& args) { return *toFile(args[0]); }
-std::string pathOf(const Args& args) { return toText(args[1]); }
-
-std::optional<Shape> toExtent(Napi::Value value) {
-  return value.IsNull() ? std::nullopt : std::optional(toShape(value));
-}
 
 Napi::Value findLink(const Args& args) {
   constexpr const char* kKinds[] = {"group", "dataset", "datatype", "soft", "external"};
@@ -119,70 +109,6 @@ Napi::Value attachScale(const Args& args) {
   return {};
 }
 
-Napi::Value listAttributes(const Args& args) {
-  return Json().add(hdf5::listAttributes(fileOf(args), pathOf(args))).toValue(args.Env());
-}
-
-// Whether it is a little text, a few numbers that doubles hold exactly, or sequences of those. If
-// not, the JSON is left unfinished.
-bool addBrief(Json& json, const hdf5::Column& column) {
-  constexpr size_t kMostBytes = 256, kMostLetters = 1 << 16;
-  size_t letters = 0;
-  for (const auto& text : column.texts) letters += text ? text->size() + 1 : 1;
-  if (column.bytes.size() > kMostBytes || letters > kMostLetters) return false;
-  json.open('{').key("dtype").add(column.dtype);
-  if (const auto numbers = column.numbers()) {
-    const auto isRounded = [](double number) { return std::abs(number) > kLargestSize; };
-    const bool integers = column.dtype.find("int") != std::string::npos;
-    if (integers && std::any_of(numbers->begin(), numbers->end(), isRounded)) return false;
-    json.key("numbers").add(*numbers);
-  } else if (column.dtype == "vlen") {
-    json.key("lengths").add(column.lengths).key("children").open('[');
-    if (!addBrief(json, column.children[0])) return false;
-    json.close(']');
-  } else if (column.dtype == "string" || column.dtype == "reference") {
-    json.key("texts").add(column.texts);
-  } else {
-    return false;
-  }
-  json.close('}');
-  return true;
-}
-
-Napi::Value readAttribute(const Args& args) {
-  const auto attribute = hdf5::readAttribute(fileOf(args), pathOf(args), toText(args[2]));
-  if (!attribute) return {};
-  Json json;
-  json.open('{').key("shape").add(attribute->shape).key("column");
-  if (addBrief(json, attribute->values)) return json.close('}').toValue(args.Env());
-  auto object = Napi::Object::New(args.Env());
-  object.Set("shape", fromShape(args.Env(), attribute->shape));
-  object.Set("column", fromColumn(args.Env(), attribute->values));
-  return object;
-}
-
-Napi::Value writeAttribute(const Args& args) {
-  const Napi::Object given = toObject(args[3]);
-  hdf5::NewAttribute value{toText(given.Get("dtype")), toExtent(given.Get("shape")), nullptr, {}};
-  const int64_t count = value.shape ? countOf(*value.shape) : 0;
-  if (value.dtype == "string") {
-    value.texts = toList(given.Get("values"), toText);
-    require(static_cast<int64_t>(value.texts.size()) == count, "text has another shape");
-  } else {
-    value.numbers = toNumbers(given.Get("values"), toDType(given.Get("dtype")), count);
-  }
-  value.characters = toFlag(given.Get("characters"));
-  value.inherits = toFlag(given.Get("inherits"));
-  if (const Napi::Value size = given.Get("size"); !size.IsUndefined()) value.size = toInteger(size);
-  hdf5::writeAttribute(fileOf(args), pathOf(args), toText(args[2]), value);
-  return {};
-}
-
-Napi::Value removeAttribute(const Args& args) {
-  const bool removed = hdf5::removeAttribute(fileOf(args), pathOf(args), toText(args[2]));
-  return Napi::Boolean::New(args.Env(), removed);
-}
-
 }  // namespace
 
 void exposeObjects(Napi::Object exports) {
@@ -198,10 +124,6 @@ void exposeObjects(Napi::Object exports) {
   expose(exports, "resizeDataset", resizeDataset);
   expose(exports, "makeScale", makeScale);
   expose(exports, "attachScale", attachScale);
-  expose(exports, "listAttributes", listAttributes);
-  expose(exports, "readAttribute", readAttribute);
-  expose(exports, "writeAttribute", writeAttribute);
-  expose(exports, "removeAttribute", removeAttribute);
 }
 
 }  // namespace h5lens::binding

@@ -22,6 +22,7 @@ void expose(Napi::Object exports, const char* name, Napi::Value (*function)(cons
 // Each file of this folder exposes its own functions.
 void exposeFiles(Napi::Object exports);
 void exposeObjects(Napi::Object exports);
+void exposeAttributes(Napi::Object exports);
 void exposeJobs(Napi::Object exports);
 void exposeArrays(Napi::Object exports);
 void exposeRemote(Napi::Object exports);
@@ -35,6 +36,10 @@ inline int64_t toInteger(Napi::Value value) { return wholeNumber(toNumber(value)
 DType dtypeNamed(std::string_view name);
 inline DType toDType(Napi::Value value) { return dtypeNamed(toText(value)); }
 const FilePtr& toFile(Napi::Value value);
+
+// Of a function that takes a file and a path first.
+inline const hdf5::File& fileOf(const Args& args) { return *toFile(args[0]); }
+inline std::string pathOf(const Args& args) { return toText(args[1]); }
 
 template <class Convert>
 auto toList(Napi::Value value, Convert convert) {
