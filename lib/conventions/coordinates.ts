@@ -1,7 +1,15 @@
 /** A dataset with its axes and coordinates. */
-import { conversionTo } from '../labelled/arithmetic';
+import { conversionTo, withoutMissing } from '../labelled/arithmetic';
 import { NUMBER_NAMES, withoutAttrs, withUnitsAttr } from '../labelled/attrs';
-import type { Attrs, Bounds, Coord, Labelled, Variable } from '../labelled/labelled';
+import {
+  type Attrs,
+  type Bounds,
+  type Coord,
+  coordFrom,
+  coordWith,
+  type Labelled,
+  type Variable,
+} from '../labelled/labelled';
 import { load } from '../plan/evaluate';
 import type { Expr } from '../plan/ops';
 import { map } from '../plan/ops/map';
@@ -101,7 +109,7 @@ function storedCoordsOf(header: Header): StoredCoord[] {
 function coordOf({ name, header, axes }: StoredCoord, ownerShape: Shape): Coord | undefined {
   const shape = [...axes.map((axis) => ownerShape[axis]), ...header.shape.slice(axes.length)];
   const variable = variableOf(header, shape, followsNetcdf(header));
-  const { decoding, units, attrs, rounding, gain } = variable;
+  const { decoding } = variable;
   const fault =
     decoding?.fault ??
     (variable.expr.dtype === 'unsupported' && `The type of ${header.subject} is not supported.`);
@@ -116,7 +124,8 @@ function coordOf({ name, header, axes }: StoredCoord, ownerShape: Shape): Coord 
           header.tolerate(() => joinCharacters(variable.expr)),
         );
   return (
-    expr && { name, expr, units, attrs, rounding, gain, bounds: boundsOf(header, variable), axes }
+    expr &&
+    coordWith(coordFrom(variable, name, axes), expr, variable.attrs, boundsOf(header, variable))
   );
 }
 
@@ -133,10 +142,10 @@ function boundsOf(header: Header, coord: Variable): Bounds | undefined {
     );
     const own = variableOf(found, shape, followsNetcdf(found));
     if (own.decoding?.fault || !sameShape(shape.slice(0, -1), coord.expr.shape)) return undefined;
-    const { name, attrs, rounding, units = coord.units } = own;
+    const { name, attrs, rounding, unwritten, units = coord.units } = own;
     const converts = units !== coord.units && coord.units !== undefined;
     const expr = converts
-      ? map(own.expr, 'float64', conversionTo(coord, own, found.subject))
+      ? map(withoutMissing(own), 'float64', conversionTo(coord, own, found.subject))
       : own.expr;
     const kept = withUnitsAttr(withoutAttrs(attrs, converts ? NUMBER_NAMES : []), coord.units);
     return {
@@ -145,6 +154,7 @@ function boundsOf(header: Header, coord: Variable): Bounds | undefined {
       units: coord.units,
       attrs: kept,
       rounding,
+      unwritten,
       vertices: axes[shape.length - 1].name,
     };
   };

@@ -165,7 +165,7 @@ function labelList(coord: Coord, where: string): Memory {
   if (dtype === 'int64' && isTimeUnits(coord.units))
     return joined(coord.expr, BigInt64Array.of(BigInt(NOT_A_TIME)));
   if (dtype === 'float32') return joined(coord.expr, Float32Array.of(NaN));
-  const list = joined(map(coord.expr, 'float64', {}), Float64Array.of(NaN));
+  const list = joined(map(withoutMissing(coord), 'float64', {}), Float64Array.of(NaN));
   const [low, high] = addon().extentOf(list.values as Float64Array);
   if (!isWide(dtype) || shape[0] === 0 || Math.max(-low, high) < 2 ** 53) return list;
   throw new H5LensError(

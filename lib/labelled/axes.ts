@@ -4,7 +4,7 @@ import { misaligned } from './align';
 import { consume } from './arithmetic';
 import { labelledFrom } from './from-data';
 import { axesIn, movedTo, permuted, requireWithin } from './grid';
-import { axisOf, type Coord, GivenArray, type Labelled, showNames } from './labelled';
+import { axisOf, type Coord, coordFrom, GivenArray, type Labelled, showNames } from './labelled';
 import { checkName } from './relabel';
 import { ELLIPSIS } from './slice';
 
@@ -94,11 +94,7 @@ function newCoord(owner: Labelled, name: string, given: unknown): Coord {
     { ...part, coords: others(part.coords) },
     `the coordinate ${name} would lie`,
   );
-  const { expr, units, attrs, rounding, bounds, gain } = part;
-  return movedTo(
-    { name, expr, units, attrs, rounding, bounds, gain, axes: [] },
-    axesIn(owner, part),
-  );
+  return movedTo(coordFrom(part, name, []), axesIn(owner, part));
 }
 
 /** A coordinate of the same name is replaced. */

@@ -124,13 +124,20 @@ export function coordOf({ coords, dims, subject }: Labelled, name: string): Coor
   );
 }
 
+/** A variable as a coordinate, with all that says what its values mean. */
+export function coordFrom(source: Variable, name: string, axes: readonly number[]): Coord {
+  const { expr, units, attrs, rounding, bounds, gain, unwritten, summed } = source;
+  const members = { name, expr, units, attrs, rounding, bounds, gain, unwritten, summed, axes };
+  return members satisfies Record<keyof Coord, unknown>;
+}
+
 export function liesAlong({ axes }: Coord, other: Coord): boolean {
   return axes.every((axis) => other.axes.includes(axis));
 }
 
 /** A coordinate as an array in its own right, labelled by the coordinates that lie along it. */
 export function coordAsLabelled(owner: Frame, coord: Coord): Labelled {
-  const { name, expr, units, attrs, rounding, bounds, gain, axes } = coord;
+  const { name, expr, units, attrs, rounding, bounds, gain, unwritten, summed, axes } = coord;
   const inner = (axis: number): number => axes.indexOf(axis);
   const coords = owner.coords
     .filter((other) => liesAlong(other, coord))
@@ -144,6 +151,8 @@ export function coordAsLabelled(owner: Frame, coord: Coord): Labelled {
     rounding,
     bounds,
     gain,
+    unwritten,
+    summed,
     dims,
     coords,
     subject: `${name} of ${owner.subject}`,

@@ -17,7 +17,7 @@ import {
   withUnitsAttr,
 } from './attrs';
 import { holdsDifferences, TEMPERATURE_DIFFERENCE, TEMPERATURE_UNKNOWN } from './differences';
-import { type Attrs, coordOf, type Labelled, type Variable } from './labelled';
+import { type Attrs, coordFrom, coordOf, type Labelled, type Variable } from './labelled';
 import { geographicMark } from './longitude';
 
 export function checkName(name: unknown, parameter: string): string {
@@ -111,7 +111,7 @@ export function dropCoords(owner: Labelled, names: readonly string[]): Labelled 
 export function replaceCoord(owner: Labelled, name: string, replacement: Labelled): Labelled {
   const old = coordOf(owner, name);
   consume(replacement);
-  const { expr, units, attrs, rounding, bounds, gain, name: newName } = replacement;
+  const { expr, name: newName } = replacement;
   if (!sameShape(old.expr.shape, expr.shape)) {
     throw new H5LensError(
       'ERR_MISALIGNED',
@@ -126,7 +126,7 @@ export function replaceCoord(owner: Labelled, name: string, replacement: Labelle
       `${owner.subject} already has a dimension or coordinate ${show(newName)}. Choose another name.`,
     );
   }
-  const coord = { name: newName, expr, units, attrs, rounding, bounds, gain, axes: old.axes };
+  const coord = coordFrom(replacement, newName, old.axes);
   const namesAxis = (dim: string, axis: number): boolean =>
     dim === name && sameShape(old.axes, [axis]);
   return {

@@ -27,7 +27,7 @@ function noArea({ subject }: Labelled, cause: string): H5LensError {
   );
 }
 
-function inRadians(coord: Variable, expr = coord.expr): number[] {
+function inRadians(coord: Variable, expr = withoutMissing(coord)): number[] {
   const scale = Math.PI / 180 / (degreeIn(coord) ?? 1);
   return Array.from(load(map(expr, 'float64', { scale })).values as Float64Array);
 }

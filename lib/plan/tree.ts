@@ -95,9 +95,10 @@ export function checkDepth(expr: Expr, subject: string): void {
   if (depth <= MOST_STEPS && nodes <= MOST_NODES) return;
   const cause =
     depth > MOST_STEPS ? `chains more than ${MOST_STEPS}` : `branches into more than ${MOST_NODES}`;
+  const shown = subject.length > 200 ? `... ${subject.slice(-200).replace(/^\S* /, '')}` : subject;
   throw new H5LensError(
     'ERR_INVALID_ARGUMENT',
-    `Cannot add a step to ${subject.slice(-200)}: it ${cause} steps. Read or save it, and go on from there.`,
+    `Cannot add a step to ${shown}: it ${cause} steps. Read or save it, and go on from there.`,
   );
 }
 

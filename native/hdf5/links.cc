@@ -16,9 +16,12 @@ struct SetAside {
 
 namespace {
 
+// Under the lock: how many external links libhdf5 has been kept from following.
+uint64_t refusals = 0;
+
 Link readTarget(const Attempt& check, hid_t file, const std::string& stored, const LinkInfo& info) {
   std::vector<char> value(info.u.val_size + 1);
-  check(H5Lget_val(file, stored.c_str(), value.data(), info.u.val_size, H5P_DEFAULT));
+  check(H5Lget_val(file, stored.c_str(), value.data(), info.u.val_size, withinFile(check)));
   if (info.type == H5L_TYPE_SOFT) return {Link::Soft, 0, "", toUtf8(value.data())};
   if (info.type != H5L_TYPE_EXTERNAL) {
     throw check.error(Code::Unsupported, "it is a user-defined link.");
@@ -63,13 +66,17 @@ std::optional<Link> findLink(const File& file, const std::string& path) {
   const hid_t id = file.storage().id();
   const std::string stored = storedPath(id, path);
   if (path != "/") {
-    if (check(H5Lexists(id, stored.c_str(), H5P_DEFAULT)) == 0) return std::nullopt;
+    // A file can name any path as that of a scale, and must not open another file by it.
+    const uint64_t before = refusals;
+    const htri_t exists = H5Lexists(id, stored.c_str(), withinFile(check));
+    if (refusals != before) throw check.error(Code::External, "its path leads into another file.");
+    if (check(exists) == 0) return std::nullopt;
     LinkInfo link;
-    check(getLinkInfo(id, stored.c_str(), &link, H5P_DEFAULT));
+    check(getLinkInfo(id, stored.c_str(), &link, withinFile(check)));
     if (link.type != H5L_TYPE_HARD) return readTarget(check, id, stored, link);
   }
   ObjectInfo info;
-  check(getObjectInfo(id, stored.c_str(), &info, H5O_INFO_BASIC, H5P_DEFAULT));
+  check(getObjectInfo(id, stored.c_str(), &info, H5O_INFO_BASIC, withinFile(check)));
   const Link::Kind kind = info.type == H5O_TYPE_GROUP     ? Link::Group
                           : info.type == H5O_TYPE_DATASET ? Link::Dataset
                                                           : Link::Datatype;
@@ -155,7 +162,10 @@ hid_t withinFile(const Attempt& check) {
 
 void refuseExternalLinks(const Attempt& check, hid_t access) {
   const auto refuse = [](const char*, const char*, const char*, const char*, unsigned*, hid_t,
-                         void*) -> herr_t { return -1; };
+                         void*) -> herr_t {
+    refusals++;
+    return -1;
+  };
   check(H5Pset_elink_cb(access, refuse, nullptr));
 }
 

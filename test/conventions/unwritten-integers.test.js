@@ -26,6 +26,13 @@ describe('what a netCDF file leaves unwritten', () => {
       });
       dataset.appendSync(values, { time: values.map((_, i) => i) });
     }
+    const labelled = made.createDataset('labelled', {
+      ...growing,
+      attrs: { coordinates: 'int32 uint16' },
+      attachScales: ['time'],
+    });
+    labelled.resize([3]);
+    labelled.writeSync([1, 2, 3]);
     made.close();
     file = File.open(at('records.nc'));
   });
@@ -50,6 +57,22 @@ describe('what a netCDF file leaves unwritten', () => {
       assert.deepEqual(plain(own.toUnits('cm')), [500, 700, NaN]);
       assert.deepEqual(plain(own.add(own)), [10, 14, NaN]);
       assert.deepEqual([own.slice('2:').min(), own.slice('2:').max()].map(plain), [fill, fill]);
+    });
+
+    it(`is skipped in a coordinate of ${dtype} too`, () => {
+      const labelled = file.dataset('labelled');
+      for (const coord of [
+        labelled.coords[dtype],
+        labelled.readSync().coords[dtype].toView(),
+        fromPlan(labelled.toPlan()).coords[dtype],
+        labelled.withCoord(dtype, file.dataset(dtype)).coords[dtype],
+        file.dataset('float64').assignCoords({ own: file.dataset(dtype) }).coords.own,
+      ]) {
+        assert.deepEqual(plain(coord), [5, 7, fill]);
+        assert.equal(plain(coord.mean()), 6);
+      }
+      assert.deepEqual(plain(labelled.toUnits({ [dtype]: 'cm' }).coords[dtype]), [500, 700, NaN]);
+      assert.equal(plain(labelled.idxMax(dtype)), NaN);
     });
 
     it(`has no weight in ${dtype}`, () => {

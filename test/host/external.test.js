@@ -27,7 +27,8 @@ describe('the option external', function () {
   before(() => {
     for (const folder of ['real', 'pipes']) {
       fs.mkdirSync(at(folder));
-      fs.copyFileSync(fixture('external.h5'), at(folder, 'external.h5'));
+      for (const name of ['external.h5', 'external-scale.h5'])
+        fs.copyFileSync(fixture(name), at(folder, name));
     }
     const data = Int32Array.of(1, 2, 3, 4);
     fs.writeFileSync(at('real/other.bin'), data);
@@ -81,6 +82,20 @@ describe('the option external', function () {
       }
     };
     await inChild(body, [WAYS_OUT], { cwd: at('pipes') });
+  });
+
+  it('takes no scale by a path that leads into another file, on or off', async () => {
+    const body = () => {
+      const warnings = [];
+      process.emitWarning = (message) => warnings.push(message);
+      const results = [false, true].map((external) =>
+        File.open('external-scale.h5', 'r', { external }).dataset('own').readSync(),
+      );
+      assert.match(warnings[0], /linked_group\/values.*leads into another file/);
+      return results.map((result) => [result.toArray(), Object.keys(result.coords)]);
+    };
+    const found = await inChild(body, [], { cwd: at('pipes') });
+    assert.deepEqual(found, Array(2).fill([[5, 6, 7, 8], []]));
   });
 
   it('stops writes from reaching other files', async () => {

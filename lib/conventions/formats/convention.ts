@@ -110,11 +110,6 @@ export function settingsIn(header: Header): number[] {
   return Array.from<number | bigint, number>(values, (value) => toNumber(value) ?? NaN);
 }
 
-export function coordFrom(source: Labelled, name: string, axes: readonly number[]): Coord {
-  const { expr, units, attrs, rounding, bounds, gain } = source;
-  return { name, expr, units, attrs, rounding, bounds, gain, axes };
-}
-
 /** A coordinate that has been worked out, and so is rounded. Without an axis it is a scalar. */
 export function computedCoord(
   name: string,

@@ -1,6 +1,6 @@
 /** NeXus: the signals and axes of an NXdata group, in today's form and the two older ones. */
 import { SCALED_NAME, withoutAttrs } from '../../labelled/attrs';
-import type { Coord, Labelled } from '../../labelled/labelled';
+import { type Coord, coordFrom, type Labelled } from '../../labelled/labelled';
 import { load } from '../../plan/evaluate';
 import { concat } from '../../plan/ops/concat';
 import { map } from '../../plan/ops/map';
@@ -13,7 +13,6 @@ import {
   childOf,
   computedCoord,
   type Convention,
-  coordFrom,
   type Entry,
   entryIn,
   leaveOut,

@@ -1,12 +1,12 @@
 /** Neurodata Without Borders: the `data` of a TimeSeries, by its core schema. */
 import { SCALED_NAME } from '../../labelled/attrs';
 import { H5LensError } from '../../errors';
+import { coordFrom } from '../../labelled/labelled';
 import { declareUnits } from '../../labelled/relabel';
 import { showShape } from '../../values/dtype';
 import {
   childOf,
   type Convention,
-  coordFrom,
   type Entry,
   entryIn,
   leaveOut,
