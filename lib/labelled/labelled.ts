@@ -126,9 +126,12 @@ export function coordOf({ coords, dims, subject }: Labelled, name: string): Coor
 
 /** A variable as a coordinate, with all that says what its values mean. */
 export function coordFrom(source: Variable, name: string, axes: readonly number[]): Coord {
-  const { expr, units, attrs, rounding, bounds, gain, unwritten, summed } = source;
-  const members = { name, expr, units, attrs, rounding, bounds, gain, unwritten, summed, axes };
-  return members satisfies Record<keyof Coord, unknown>;
+  return coordWith(
+    Object.assign({}, source, { name, axes }),
+    source.expr,
+    source.attrs,
+    source.bounds,
+  );
 }
 
 export function liesAlong({ axes }: Coord, other: Coord): boolean {
