@@ -195,7 +195,9 @@ describe('the end of a handle, thread or process during a call', function () {
             [filename, call],
           );
           await once(worker, 'message');
-          await new Promise((resolve) => setTimeout(resolve, 50));
+          // Only the job itself spends this much, however busy the machine is.
+          for (const start = process.cpuUsage(); process.cpuUsage(start).user < 500_000;)
+            await new Promise((resolve) => setTimeout(resolve, 20));
           await worker.terminate();
           assert.equal(openIds(), 0);
           const left = File.open(filename);
