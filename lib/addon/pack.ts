@@ -7,7 +7,7 @@ import type { Origin, Packed } from './native';
 const [NUMBER, TEXT, LIST, RECORD, HELD] = [0, 1, 2, 3, 4];
 /** A tag and a size, a place or a number. */
 const HEAD = 9;
-/** Node-API copies longer text, and longer lists of text, faster than this does. */
+/** Longer text, and longer lists of text, are held and not copied. */
 const LONGEST_TEXT = 128;
 const USUAL_BYTES = 1 << 16;
 

@@ -6,7 +6,6 @@ import {
   type Bounds,
   type Coord,
   coordFrom,
-  coordWith,
   type Labelled,
   type Variable,
 } from '../labelled/labelled';
@@ -125,7 +124,7 @@ function coordOf({ name, header, axes }: StoredCoord, ownerShape: Shape): Coord 
         );
   return (
     expr &&
-    coordWith(coordFrom(variable, name, axes), expr, variable.attrs, boundsOf(header, variable))
+    Object.assign(coordFrom(variable, name, axes), { expr, bounds: boundsOf(header, variable) })
   );
 }
 

@@ -89,8 +89,7 @@ export class Header {
 
   /** The elements of an attribute; none if it is absent, or with a warning if it cannot be read. */
   elements(name: string): readonly Value[] {
-    if (this.listed?.includes(name) === false) return [];
-    return (this.attributes.get(name) ?? this.tolerate(() => this.attribute(name)))?.flat ?? [];
+    return this.tolerate(() => this.attribute(name))?.flat ?? [];
   }
 
   has(name: string): boolean {

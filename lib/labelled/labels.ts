@@ -89,16 +89,17 @@ export class Labels {
   lags(): boolean {
     const present = listOf(this.span([-Infinity, 0, 0], [Infinity, 0, 0]));
     const leading = present.length > 0 && present.at(-1) === present.length - 1;
-    return (
-      leading &&
-      addon().orderOf(searched(select(this.coord.expr, [range(0, present.length)]))) !== 'unsorted'
-    );
+    return leading && this.orderAt(range(0, present.length)) !== 'unsorted';
   }
 
   /** Whether they fall, those that are missing apart. */
   falls(): boolean {
     if (this.order !== 'unsorted') return this.order === 'descending';
     const present = this.span([-Infinity, 0, 0], [Infinity, 0, 0]);
-    return addon().orderOf(searched(select(this.coord.expr, [present]))) === 'descending';
+    return this.orderAt(present) === 'descending';
+  }
+
+  private orderAt(positions: Positions): Order {
+    return addon().orderOf(searched(select(this.coord.expr, [positions])));
   }
 }

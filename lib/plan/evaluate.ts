@@ -1,6 +1,6 @@
 import type { NumericDType, NumericValues } from '../addon/elements';
 import { type Call, runSync } from '../addon/jobs';
-import type { Column, ReadJob, Source } from '../addon/native';
+import type { Column, ReadJob } from '../addon/native';
 import { H5LensError } from '../errors';
 import { allocate, countOf, isNumeric, sizeOf, type Values } from '../values/dtype';
 import { columnValues } from '../values/nested';
@@ -8,8 +8,9 @@ import { inPlace } from './in-place';
 import { type Expr, opOf } from './ops';
 import { type Memory, memory } from './ops/memory';
 import type { Assemble, Op, RecordPlanner } from './ops/op';
+import type { Stored, Watch } from './ops/stored';
 import { prepare } from './prepare';
-import { contains, inputsOf, leavesOf, replaceLeaves } from './tree';
+import { contains, leavesOf, replaceLeaves } from './tree';
 
 /** The member of a column of records that a way of names leads to. */
 export function columnAt(records: Column, way: readonly string[] = []): Column | undefined {
@@ -69,24 +70,19 @@ export function evaluation(exprs: readonly Expr[], maxBytes?: number): Call<Valu
   };
 }
 
-function hasMetInvalid(expr: Expr): boolean {
+function hasMetInvalid(expr: Expr): expr is Stored & { watch: Watch } {
   return expr.op === 'stored' && expr.watch?.seen[0] === 1;
 }
 
 /** After a job: warns of values outside a valid range that it met, once for each dataset. */
 export function reportInvalid(exprs: readonly Expr[]): void {
   if (!exprs.some((expr) => contains(expr, hasMetInvalid))) return;
-  let first: Source | undefined;
-  const visit = (expr: Expr): void => {
-    if (expr.op !== 'stored') return inputsOf(expr).forEach(visit);
-    if (expr.watch?.seen[0] !== 1) return;
-    expr.watch.seen[0] = 2;
-    first ??= expr.source;
-  };
-  exprs.forEach(visit);
-  if (!first) return;
+  const met = exprs.flatMap(leavesOf).filter(hasMetInvalid);
+  for (const { watch } of met) watch.seen[0] = 2;
+  const { path, origin } = met[0].source;
+  const file = origin.filename ?? origin.remote?.store.name ?? '<memory>';
   process.emitWarning(
-    `${first.path} in ${first.origin.filename ?? first.origin.remote?.store.name ?? '<memory>'} has values outside its valid range, ` +
+    `${path} in ${file} has values outside its valid range, ` +
       'and they count as data. Call maskInvalid() to make them NaN.',
     'H5LensWarning',
   );

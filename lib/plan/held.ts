@@ -9,7 +9,7 @@ import { isNumeric, type NumericValues } from '../values/dtype';
 import { load } from './evaluate';
 import type { Expr } from './ops';
 import { selectLast } from './ops/select';
-import { compose, covers, isRange, type Pick, positionAt } from '../values/positions';
+import { covers, isRange, type Pick, pickWithin } from '../values/positions';
 import { select } from './select';
 import { inputsOf } from './tree';
 
@@ -56,10 +56,7 @@ export function selectCoordinate(expr: Expr, picks: readonly Pick[]): Expr {
   const pick = picks[0];
   if (covers(pick, expr.shape[0])) return expr;
   if (expr.op !== 'select') return selectLast(whole, picks);
-  const positions = expr.region[0];
-  return selectLast(whole, [
-    typeof pick === 'number' ? positionAt(positions, pick) : compose(positions, pick),
-  ]);
+  return selectLast(whole, [pickWithin(expr.region[0], pick)]);
 }
 
 /**

@@ -58,6 +58,11 @@ export function compose(positions: Positions, offsets: Positions): Positions {
   return listOf(offsets).map((offset) => positionAt(positions, offset));
 }
 
+/** What a second selection takes, in the positions of the axis that the first was made on. */
+export function pickWithin(positions: Positions, pick: Pick): Pick {
+  return isKept(pick) ? compose(positions, pick) : positionAt(positions, pick);
+}
+
 /** A list as a range, where it is evenly spaced. */
 export function compact(list: readonly number[]): Positions {
   const step = list.length > 1 ? list[1] - list[0] : 1;

@@ -1,4 +1,4 @@
-// Metadata crosses as JSON text. V8 parses that several times as fast as Node-API builds objects.
+// Metadata crosses as JSON text. V8 parses that faster than Node-API builds objects.
 #pragma once
 
 #include <optional>

@@ -77,7 +77,7 @@ Id accessList(const Attempt& check, bool writable) {
   return access;
 }
 
-// Each is made once, since that takes a fifth as long as opening a file.
+// Each is made once, and not for every file.
 hid_t diskAccess(const Attempt& check, bool writable, bool locks, bool swmr) {
   static hid_t made[2][2][2] = {};
   hid_t& kept = made[writable][locks][swmr];

@@ -124,6 +124,4 @@ function findCodecLibrary(library, env = process.env, prefixes = usualPrefixes(e
   });
 }
 
-const findLibdeflate = (env, prefixes) => findCodecLibrary(CODEC_LIBRARIES[0], env, prefixes);
-
-module.exports = { CODEC_LIBRARIES, findCodecLibrary, findHdf5, findLibdeflate };
+module.exports = { CODEC_LIBRARIES, findCodecLibrary, findHdf5 };

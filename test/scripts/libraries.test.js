@@ -2,8 +2,10 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { findHdf5, findLibdeflate } = require('../../scripts/addon/libraries');
+const { CODEC_LIBRARIES, findCodecLibrary, findHdf5 } = require('../../scripts/addon/libraries');
 const { which } = require('../../scripts/shell');
+
+const findLibdeflate = (env, prefixes) => findCodecLibrary(CODEC_LIBRARIES[0], env, prefixes);
 
 const SUFFIX = process.platform === 'darwin' ? '.dylib' : '.so';
 

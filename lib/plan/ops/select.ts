@@ -2,7 +2,6 @@
 import type { Node } from '../../addon/native';
 import { type Json, Member } from '../../values/json';
 import {
-  compose,
   covers,
   isKept,
   isRange,
@@ -10,6 +9,7 @@ import {
   lengthOf,
   listOf,
   type Pick,
+  pickWithin,
   positionAt,
   type Positions,
   range,
@@ -96,10 +96,7 @@ export const SELECT: Op<Select> = {
     let next = 0;
     return select(
       input,
-      region.map((positions, axis) => {
-        const pick = kept[axis] ? picks[next++] : 0;
-        return typeof pick === 'number' ? positionAt(positions, pick) : compose(positions, pick);
-      }),
+      region.map((positions, axis) => pickWithin(positions, kept[axis] ? picks[next++] : 0)),
     );
   },
 
