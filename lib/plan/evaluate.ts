@@ -45,8 +45,16 @@ function planRecords(expr: Expr, job: ReadJob): Assemble {
   return planner.plan(expr);
 }
 
-function planNumbers(expr: Expr, job: ReadJob, first: ReadJob['numbers'] = []): NumericValues {
-  const out = allocate(expr.dtype as NumericDType, countOf(expr.shape));
+function outputFor({ dtype, shape }: Expr): NumericValues {
+  return allocate(dtype as NumericDType, countOf(shape));
+}
+
+function planNumbers(
+  expr: Expr,
+  job: ReadJob,
+  out = outputFor(expr),
+  first: ReadJob['numbers'] = [],
+): NumericValues {
   job.numbers.push({ expr: inPlace(expr, out, first), out });
   return out;
 }
@@ -55,8 +63,15 @@ function planNumbers(expr: Expr, job: ReadJob, first: ReadJob['numbers'] = []): 
 export function evaluation(exprs: readonly Expr[], maxBytes?: number): Call<Values[]> {
   const job: ReadJob = { kind: 'read', numbers: [], records: [] };
   const first: ReadJob['numbers'] = [];
-  const outputs = prepare(exprs, first, maxBytes).map((expr): Values | Assemble =>
-    isNumeric(expr.dtype) ? planNumbers(expr, job, first) : planRecords(expr, job),
+  const prepared = prepare(exprs, first, maxBytes);
+  // The data's array is made after its coordinates'. A large one has V8 start a collection, which
+  // runs beside the job, unless the making of another array forces V8 to finish it first.
+  const outs = new Array<NumericValues | undefined>(prepared.length);
+  for (let i = prepared.length; i-- > 0;) {
+    if (isNumeric(prepared[i].dtype)) outs[i] = outputFor(prepared[i]);
+  }
+  const outputs = prepared.map((expr, i): Values | Assemble =>
+    outs[i] ? planNumbers(expr, job, outs[i], first) : planRecords(expr, job),
   );
   if (first.length > 0) job.numbers.unshift(...first);
   return {
