@@ -191,24 +191,24 @@ export function coordsOf(owner: Labelled): Record<string, DataArrayOf> {
  */
 export class DataArray<D extends DType = DType> extends Selectable<DataArrayOf<D>, Dataset> {
   /** Its name, which `saveTo` takes for its path. */
-  readonly name: string;
+  declare readonly name: string;
   /** The names of the axes. */
-  readonly dims: readonly string[];
+  declare readonly dims: readonly string[];
   /** The length of each axis. */
-  readonly shape: readonly number[];
+  declare readonly shape: readonly number[];
   /** The element type. Testing it narrows the type of `values`. */
-  readonly dtype: D;
+  declare readonly dtype: D;
   /** The units, or undefined where there are none. A pure number has `''`. */
-  readonly units: string | undefined;
+  declare readonly units: string | undefined;
   /** The attributes, as a plain object. */
-  readonly attrs: Attrs;
+  declare readonly attrs: Attrs;
   /** The coordinates by name. */
-  readonly coords: Record<string, DataArrayOf>;
+  declare readonly coords: Record<string, DataArrayOf>;
   /**
    * Flat, in C order: a typed array for numbers, and a plain array for text and records. 64-bit
    * integers are bigints. `bool` values are 0 and 1 here, and booleans everywhere else.
    */
-  readonly values: ValuesByDType[D];
+  declare readonly values: ValuesByDType[D];
   /** A coordinate comes with its frame, and is labelled only when that is needed. */
   #variable: Labelled | Coord;
   #frame?: Frame;

@@ -1,43 +1,17 @@
 #include "binding/packed.h"
 
-#include <cstring>
-
 namespace h5lens::binding {
-namespace {
-
-double doubleAt(const char* at) {
-  double value = 0;
-  std::memcpy(&value, at, sizeof value);
-  return value;
-}
-
-}  // namespace
 
 Item::Item(Napi::Value packed)
     : held_(packed),
       at_(reinterpret_cast<const char*>(toNumbers(toObject(packed).Get(uint32_t{0})).data)) {}
-
-double Item::field(Tag tag) const {
-  require(is(tag), "a setting is missing, or has another type");
-  return doubleAt(at_ + 1);
-}
-
-std::pair<const char*, const char*> Item::content(Tag tag) const {
-  const auto size = static_cast<int64_t>(field(tag));
-  return {at_ + kHead, at_ + kHead + size};
-}
-
-const char* Item::end() const {
-  if (is(Tag::Number) || is(Tag::Held)) return at_ + kHead;
-  return at_ + kHead + static_cast<int64_t>(doubleAt(at_ + 1));
-}
 
 Item Item::operator[](std::string_view name) const {
   uint32_t code = 0;
   for (const char letter : name) code = 31 * code + letter;
   const double wanted = code % (1U << 30);
   for (auto [at, end] = content(Tag::Record); at < end; at = moved(at + kHead).end()) {
-    if (doubleAt(at + 1) == wanted) return moved(at + kHead);
+    if (moved(at).value() == wanted) return moved(at + kHead);
   }
   return moved(nullptr);
 }
@@ -57,11 +31,12 @@ std::vector<std::string> Item::texts() const {
 }
 
 Indexer Item::indexer() const {
-  if (!isRecord()) return Indexer(integers());
-  const int64_t count = (*this)["count"].integer(), step = (*this)["step"].integer();
+  if (!is(Tag::Range)) return Indexer(integers());
+  const auto part = [this](size_t place) { return moved(at_ + (place + 1) * kHead).integer(); };
+  const int64_t count = part(1), step = part(2);
   require(count >= 0 && step != 0, "a range is malformed");
   times(std::max<int64_t>(count - 1, 0), std::abs(step));
-  return {(*this)["start"].integer(), count, step};
+  return {part(0), count, step};
 }
 
 }  // namespace h5lens::binding

@@ -3,10 +3,11 @@
 //
 // An item is a tag of one byte and a double. For a number or a flag, the double is its value. For a
 // held value, it is the place in the array. For the others, it counts the bytes that follow: the
-// letters of a text, the items of a list, or two items for each member of a record. The first
-// of those is the code of its name.
+// letters of a text, the items of a list, the start, count and step of a range, or two items for
+// each member of a record. The first of those is the code of its name.
 #pragma once
 
+#include <cstring>
 #include <functional>
 #include <string_view>
 
@@ -47,16 +48,33 @@ class Item {
   }
 
  private:
-  enum class Tag : char { Number, Text, List, Record, Held };
+  enum class Tag : char { Number, Text, List, Record, Held, Range };
   static constexpr size_t kHead = 1 + sizeof(double);
 
   Item(Napi::Value held, const char* at) : held_(held), at_(at) {}
 
   Item moved(const char* at) const { return {held_, at}; }
   bool is(Tag tag) const { return at_ != nullptr && static_cast<Tag>(*at_) == tag; }
-  double field(Tag tag) const;
-  std::pair<const char*, const char*> content(Tag tag) const;
-  const char* end() const;
+
+  double value() const {
+    double value = 0;
+    std::memcpy(&value, at_ + 1, sizeof value);
+    return value;
+  }
+
+  double field(Tag tag) const {
+    require(is(tag), "a setting is missing, or has another type");
+    return value();
+  }
+
+  const char* end() const {
+    return at_ + kHead + (is(Tag::Number) || is(Tag::Held) ? 0 : static_cast<int64_t>(value()));
+  }
+
+  std::pair<const char*, const char*> content(Tag tag) const {
+    return {at_ + kHead, at_ + kHead + static_cast<int64_t>(field(tag))};
+  }
+
   Indexer indexer() const;
 
   Napi::Value held_;

@@ -77,7 +77,8 @@ void expose(Napi::Object exports, const char* name, Napi::Value (*function)(cons
 }
 
 int64_t wholeNumber(double number) {
-  require(std::abs(number) <= kLargestSize && number == std::trunc(number),
+  require(std::abs(number) <= kLargestSize &&
+              number == static_cast<double>(static_cast<int64_t>(number)),
           "a size or position is not an integer");
   return static_cast<int64_t>(number);
 }

@@ -41,10 +41,13 @@ Enum named(const std::string& name, std::initializer_list<std::string_view> name
   return static_cast<Enum>(found - names.begin());
 }
 
+[[noreturn, gnu::cold, gnu::noinline]] inline void refusePlan(const char* what) {
+  throw Error(Code::InvalidArgument, std::string("The plan is invalid: ") + what + ".");
+}
+
 // Refuses what the facade should never have asked for.
 inline void require(bool condition, const char* what) {
-  if (condition) return;
-  throw Error(Code::InvalidArgument, std::string("The plan is invalid: ") + what + ".");
+  if (!condition) refusePlan(what);
 }
 
 }  // namespace h5lens

@@ -23,7 +23,8 @@ Spinning<std::recursive_mutex>& mutex() {
 std::atomic<int64_t> idCount{0};
 
 using Clock = std::chrono::steady_clock;
-// All three are under the lock.
+// All four are under the lock.
+bool timed = false;
 int depth = 0;
 Clock::time_point taken;
 Clock::duration held{};
@@ -103,7 +104,7 @@ std::pair<Code, std::string> classify(const Stack& stack) {
 
 Lock::Lock() {
   mutex().lock();
-  if (depth++ == 0) taken = Clock::now();
+  if (depth++ == 0 && timed) taken = Clock::now();
   static bool started = false;
   if (!std::exchange(started, true)) {
     // libhdf5's own exit handler would free its state under threads that are still running.
@@ -117,7 +118,7 @@ Lock::Lock() {
 }
 
 Lock::~Lock() {
-  if (--depth == 0) held += Clock::now() - taken;
+  if (--depth == 0 && timed) held += Clock::now() - taken;
   mutex().unlock();
 }
 
@@ -179,6 +180,7 @@ std::string libraryVersion() {
 
 double millisecondsLocked() {
   const Lock lock;
+  if (!std::exchange(timed, true)) taken = Clock::now();
   return std::chrono::duration<double, std::milli>(held).count();
 }
 

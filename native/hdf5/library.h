@@ -92,7 +92,7 @@ std::string explainLockFailure(int number);
 
 std::string libraryVersion();
 
-// For the benchmark: how long the lock has been held in all.
+// For the benchmark: how long the lock has been held since the first call of this.
 double millisecondsLocked();
 
 // For tests of leaks: the ids that have an owner here, plus the files and objects that libhdf5

@@ -16,12 +16,14 @@ using Shape = std::vector<int64_t>;
 // JavaScript numbers carry every size, so nothing may exceed their exact range.
 inline constexpr int64_t kLargestSize = (int64_t{1} << 53) - 1;
 
+[[noreturn, gnu::cold, gnu::noinline]] inline void refuseSize() {
+  throw Error(Code::TooLarge, "A size overflows 2^53. Select a part of the data.");
+}
+
 // Sizes come from files, so every product of them goes through here.
 inline int64_t times(int64_t a, int64_t b) {
   int64_t product = 0;
-  if (__builtin_mul_overflow(a, b, &product) || product < 0 || product > kLargestSize) {
-    throw Error(Code::TooLarge, "A size overflows 2^53. Select a part of the data.");
-  }
+  if (__builtin_mul_overflow(a, b, &product) || product < 0 || product > kLargestSize) refuseSize();
   return product;
 }
 

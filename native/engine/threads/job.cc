@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <map>
 #include <mutex>
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 #include <utility>
@@ -87,10 +88,10 @@ class Schedule {
 
  private:
   struct Users {
-    std::unordered_set<Job*> readers, writers;
+    std::set<Job*> readers, writers;
   };
 
-  static void waitFor(const std::unordered_set<Job*>& earlier, Job& job) {
+  static void waitFor(const std::set<Job*>& earlier, Job& job) {
     for (Job* blocker : earlier) {
       blocker->dependents_.push_back(job.shared_from_this());
       job.blockers_++;
@@ -162,7 +163,7 @@ void Job::run() {
   Schedule& schedule = Schedule::instance();
   auto guard = schedule.enter(*this);
   const bool refused = avoidDeadlock(guard);
-  while (!refused &&
+  while (!refused && blockers_ > 0 &&
          !schedule.changed.wait_for(guard, Team::kPulseInterval, [&] { return blockers_ == 0; })) {
     if (!task.onPulse) continue;
     task.onPulse();

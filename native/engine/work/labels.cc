@@ -36,16 +36,18 @@ class Ranked {
   // How many values lie below `value`, or with `inclusive` at or below it.
   int64_t countBelow(const Exact& value, bool inclusive) {
     int64_t low = 0, high = size_;
-    while (low < high) {
-      const int64_t middle = low + (high - low) / 2;
-      const Exact found = (*this)[middle];
-      if (found < value || (inclusive && found == value)) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
+    const auto probe = [&](int64_t rank) {
+      const Exact found = (*this)[rank];
+      const bool below = found < value || (inclusive && found == value);
+      low = below ? rank + 1 : low;
+      high = below ? high : rank;
+    };
+    // One label takes several searches, whose answers are neighbours.
+    for (const int64_t rank : {latest_, latest_ - 1, latest_ + 1, latest_ - 2}) {
+      if (rank >= low && rank < high) probe(rank);
     }
-    return low;
+    while (low < high) probe(low + (high - low) / 2);
+    return latest_ = low;
   }
 
   // The rank of the closest value; of the higher one in a tie, as in pandas. -1 if there is none.
@@ -88,6 +90,8 @@ class Ranked {
   std::vector<int64_t> sorted_;
   Buffer window_;
   int64_t first_ = 0, count_ = 0;
+  // The last answer of countBelow; at first, out of reach of any rank.
+  int64_t latest_ = -2;
 };
 
 Match findLabel(Ranked& values, const Label& label, Method method, double tolerance) {
