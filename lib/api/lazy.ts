@@ -102,7 +102,8 @@ export abstract class Lazy<
    * a {@link concat}. Only a chunk that exceeds `maxBytes` is cut.
    *
    * One block is read ahead, and no more. Leaving the loop, or destroying a stream of the blocks,
-   * stops that read. `onProgress` is called once a block, and counts the elements of the view.
+   * stops that read. `onProgress` is called once a block, and counts the elements of the view. A
+   * {@link DataArray} among the operands is copied at the first step.
    *
    * @example
    * for await (const block of t2m.blocks({ maxBytes: 2 ** 20 })) {

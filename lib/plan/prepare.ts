@@ -51,7 +51,8 @@ function withBudget(expr: Reduce, maxBytes: number): Reduce {
     throw new H5LensError(
       'ERR_TOO_LARGE',
       `A quantile holds the ${depth} values behind one result at once. They take ` +
-        `${showBytes(8 * depth)}, and maxBytes is ${showBytes(maxBytes)}. Reduce over less, or raise it.`,
+        `${showBytes(8 * depth)}, and the limit is ${showBytes(maxBytes)}. Reduce over less, or ` +
+        'use read() with a larger maxBytes.',
     );
   }
   return { ...expr, budget: Math.min(maxBytes * QUANTILE_SHARE, MOST_QUANTILE_BYTES) };

@@ -1,7 +1,7 @@
 import { type Call, runAsync } from '../addon/jobs';
 import type { ReadJob } from '../addon/native';
 import { invalid } from '../errors';
-import { type Labelled, selectAll } from '../labelled/labelled';
+import { type Labelled, selectAll, withExprs } from '../labelled/labelled';
 import { elementBytes, isolate, reportInvalid } from '../plan/evaluate';
 import { cellAround, fitBlock, grainOf } from '../plan/grain';
 import type { Expr } from '../plan/ops';
@@ -87,9 +87,10 @@ async function* stream<T extends object>(
     if (signal?.aborted) abort();
     checkReadOptions(options, 'blocks()');
     if (total === 0) onProgress?.({ done: 0, total, fraction: 1 });
+    // Once, since each block would else copy all of an array that users can reach.
+    parts = parts.map((part) => withExprs(part, isolate));
     const repeating = total > 0 && parts.some((part) => contains(part.expr, needsPreparing));
-    const shared =
-      repeating && sharing(parts.map((part) => ({ ...part, expr: isolate(part.expr) })));
+    const shared = repeating && sharing(parts);
     if (shared) parts = await runAsync(shared, options);
     let done = 0;
     for (let ahead = readNext(); ahead;) {

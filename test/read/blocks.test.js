@@ -85,6 +85,19 @@ describe('blocks', () => {
     }
   });
 
+  it('take a result among the operands as it is at the first step', async () => {
+    const array = await u.read();
+    const sums = [];
+    for await (const block of u.add(array).blocks({ maxBytes: 4 * ROW })) {
+      sums.push(...block.values);
+      array.values.fill(0);
+    }
+    assert.deepEqual(
+      sums,
+      countUp(20 * 6).map((value) => 2 * value),
+    );
+  });
+
   it('are whole chunks, in C order', async () => {
     assert.deepEqual(await tilesOf(u, 11 * ROW), [
       [0, 0, 8, 6],

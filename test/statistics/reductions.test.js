@@ -83,7 +83,7 @@ describe('var and quantiles', () => {
     const image = DataArray.from(new Float64Array(2000), { shape: [20, 100] }).toView();
     assert.throws(
       () => image.median().readSync({ maxBytes: 8000 }),
-      failure('ERR_TOO_LARGE', /2000 values/),
+      failure('ERR_TOO_LARGE', /2000 values.*read\(\) with a larger maxBytes/),
     );
     assert.equal(image.median('dim_1').readSync({ maxBytes: 8000 }).values.length, 20);
   });
