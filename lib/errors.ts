@@ -126,7 +126,11 @@ export function checkOptions(options: unknown, known: readonly string[], call: s
 export function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return (
+    prototype === Object.prototype ||
+    prototype === null ||
+    Object.getPrototypeOf(prototype) === null
+  );
 }
 
 /** Runs `action`, and puts `context` before the message of an {@link H5LensError} from it. */

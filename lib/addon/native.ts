@@ -167,6 +167,8 @@ export interface ReadJob {
   kind: 'read';
   /** Computed in this order, so that a later one can use an earlier one's array. */
   numbers: { expr: Node; out: NumericValues }[];
+  /** Whether none of them does, so that any order will do. */
+  independent?: boolean;
   /** The job's outcome has one column for each. */
   records: { source: Source; region: readonly Positions[] }[];
   /** Whether the remote bytes that it reads stay in memory. */

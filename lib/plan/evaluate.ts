@@ -74,6 +74,7 @@ export function evaluation(exprs: readonly Expr[], maxBytes?: number): Call<Valu
     outs[i] ? planNumbers(expr, job, outs[i], first) : planRecords(expr, job),
   );
   if (first.length > 0) job.numbers.unshift(...first);
+  else if (job.numbers.length > 1) job.independent = true;
   return {
     job,
     finish(columns) {

@@ -24,9 +24,13 @@ struct Call {
       remotes;
 };
 
+// An output that takes in more values than this has tiles enough for several threads.
+constexpr double kSmallRead = 1 << 20;
+
 struct Reads {
   std::vector<std::pair<engine::NodePtr, std::byte*>> numbers;
   std::vector<std::pair<engine::Source, Region>> records;
+  bool independent = false;
 
   void run(Task& task, Columns& columns) const {
     task.checkpoint();
@@ -49,10 +53,17 @@ struct Reads {
       for (const auto& [node, out] : numbers)
         engine::foreseeTiles(*node, wholeOf(node->shape), ahead);
     });
-    for (const auto& [node, out] : numbers) {
+    const auto compute = [&](int64_t index) {
+      const auto& [node, out] = numbers[index];
       engine::prepareToFill(out, countOf(node->shape) * sizeOf(node->dtype));
       engine::evaluate(*node, wholeOf(node->shape), out, task);
+    };
+    const auto count = static_cast<int64_t>(numbers.size());
+    // The scout fetches in the order of the list.
+    if (independent && !task.downloads && task.total() <= kSmallRead) {
+      return task.forEachIfSlow(count, compute);
     }
+    for (int64_t index = 0; index < count; index++) compute(index);
   }
 };
 
@@ -68,6 +79,7 @@ std::shared_ptr<Reads> numbersOf(Item spec, PlanReader& plan) {
 
 Job::Work readWork(Item spec, PlanReader& plan, const std::shared_ptr<Columns>& columns) {
   const auto reads = numbersOf(spec, plan);
+  reads->independent = reads->numbers.size() > 1 && spec["independent"].flag();
   reads->records = spec["records"].list([&](Item output) {
     return std::pair(plan.source(output["source"]), output["region"].region());
   });

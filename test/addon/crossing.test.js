@@ -56,10 +56,13 @@ describe('what crosses to the addon and back', () => {
       names.forEach((name, i) => out.createDataset(name, { data: [i] })),
     );
     assert.deepEqual(file.keys(), names);
-    assert.deepEqual(
-      names.map((name) => file.dataset(name).readSync().item()),
-      [0, 1, 2, 3, 4, 5],
-    );
+    // The third read of a dataset takes its description from the second.
+    for (let round = 0; round < 4; round++) {
+      assert.deepEqual(
+        names.map((name) => file.dataset(name).readSync().item()),
+        [0, 1, 2, 3, 4, 5],
+      );
+    }
   });
 
   it('takes a long plan, and a short one after it', () => {

@@ -4,7 +4,8 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { once } = require('node:events');
 const { parentPort } = require('node:worker_threads');
-const { File, slice } = require('h5lens');
+const { calc, File, slice } = require('h5lens');
+require('h5lens/extensions');
 const { failure, scratch } = require('../support/files');
 const { rounds, seeded } = require('../support/random');
 const support = require('./support');
@@ -48,6 +49,44 @@ describe('many calls at once', function () {
 
   it('gives 200 reads, each through its own handle on one of four files, the right values', async () => {
     assert.equal(await readAtOnce(filenames, false), 200);
+  });
+
+  it('decodes the large chunks behind one point side by side, and reports a damaged one', async () => {
+    const [steps, length] = [6, 2 ** 15];
+    const file = File.open(at('point.h5'), 'w');
+    const options = { shape: [steps, length], chunks: [1, length], compression: 1 };
+    for (const [name, factor] of Object.entries({ u: 2, v: 3, w: 6 })) {
+      const data = ramp(steps * length, 0).map((value) => factor * value);
+      file.createDataset(name, { ...options, data });
+    }
+    file.close();
+    const point = (view, step) => view.slice(step, 5);
+    const wind = { u: 'u', v: 'v', w: 'w' };
+    for (let step = 0; step < steps; step++) {
+      const whole = File.open(at('point.h5'));
+      const value = step * length + 5;
+      const [speed, sum, parts] = await Promise.all([
+        point(whole.magnitude(['u', 'v', 'w']), step).read(),
+        point(calc('u + 10 * v + 100 * w', whole), step).read(),
+        point(whole.vector(wind), step).readSync(),
+      ]);
+      assert.deepEqual([speed.item(), sum.item()], [7 * value, 632 * value]);
+      const components = ['u', 'v', 'w'].map((name) => parts.get(name).item());
+      assert.deepEqual(components, [2 * value, 3 * value, 6 * value]);
+      whole.close();
+    }
+    // The file ends with a chunk of w.
+    const bytes = fs.readFileSync(at('point.h5'));
+    bytes[bytes.length - 1000] ^= 0xff;
+    const damaged = File.fromBuffer(bytes);
+    const reads = Array.from({ length: steps }, (_, step) =>
+      point(damaged.magnitude(['u', 'v', 'w']), step).read(),
+    );
+    const failed = (await Promise.allSettled(reads)).flatMap(({ reason }) => reason ?? []);
+    assert.equal(failed.length, 1);
+    assert.equal(failed[0].code, 'ERR_CORRUPT');
+    assert.match(failed[0].message, /Cannot read \/w /);
+    damaged.close();
   });
 
   it('gives the right values in four worker threads and the main one together', async () => {

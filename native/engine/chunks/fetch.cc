@@ -14,6 +14,8 @@ constexpr int64_t kGapBytes = 4 << 10;
 constexpr int64_t kRemoteGapBytes = 8 << 10;
 constexpr int64_t kLargestSpan = 1 << 20;
 constexpr int64_t kSmallChunk = 32 << 10;
+// Decoding this much takes longer than waking a thread does.
+constexpr int64_t kSlowChunk = 128 << 10;
 constexpr int64_t kLargestWholeChunk = 4 << 20;
 // A read that takes at least one part in this many of a chunk is a scan, not a peek.
 constexpr int64_t kScanShare = 8;
@@ -220,6 +222,7 @@ class Fetcher {
                                       "] " + fault +
                                       ". The file is damaged; restore it from a copy.");
     };
+    if (bytes >= kSlowChunk && !dataset_.filters().empty()) task_.expectDelay();
     Bytes stored;
     const auto skipped = dataset_.fetchChunk(origin, [&](size_t size) -> void* {
       if (size > largestStored(dataset_.filters(), bytes)) throw damaged("has an impossible size");

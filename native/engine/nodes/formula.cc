@@ -154,8 +154,6 @@ class Formula : public Node {
 
  private:
   static constexpr int64_t kUsualTile = 1 << 16;
-  // Such tiles are few, so their inputs are fetched side by side.
-  static constexpr int64_t kLargeTile = 1 << 21;
 
   // For each axis the input with the longest groups, so that no chunk is cut. Where chunks lie
   // across each other that would make a tile of everything, so then the largest alone leads.
@@ -181,17 +179,10 @@ class Formula : public Node {
   }
 
   std::unique_ptr<FormulaTile> openTile(const Region& region, Task& task) const {
-    std::vector<std::unique_ptr<Values>> tiles(inputs_.size());
-    const auto openOne = [&](int64_t i) {
-      const Node& input = *inputs_[i];
+    auto tiles = openEach(inputs_, region, task, [&](const Node& input) {
       // The default is the exact copy.
-      tiles[i] = isWide(input.dtype) ? input.Node::open(region, task) : input.open(region, task);
-    };
-    if (countOf(region) >= kLargeTile) {
-      task.forEach(static_cast<int64_t>(tiles.size()), openOne);
-    } else {
-      for (size_t i = 0; i < tiles.size(); i++) openOne(static_cast<int64_t>(i));
-    }
+      return isWide(input.dtype) ? input.Node::open(region, task) : input.open(region, task);
+    });
     return std::make_unique<FormulaTile>(program_, std::move(tiles), countOf(region));
   }
 

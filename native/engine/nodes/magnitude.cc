@@ -57,13 +57,8 @@ class Magnitude : public Node {
   }
 
   std::unique_ptr<Values> open(const Region& region, Task& task) const override {
-    std::vector<std::unique_ptr<Values>> tiles(components_.size());
-    const auto openOne = [&](int64_t i) { tiles[i] = components_[i]->open(region, task); };
-    if (countOf(region) >= kLargeTile) {
-      task.forEach(static_cast<int64_t>(tiles.size()), openOne);
-    } else {
-      for (size_t i = 0; i < tiles.size(); i++) openOne(static_cast<int64_t>(i));
-    }
+    auto tiles = openEach(components_, region, task,
+                          [&](const Node& each) { return each.open(region, task); });
     // Nothing that float32 can hold has a square beyond float64.
     return std::make_unique<MagnitudeTile>(std::move(tiles), dtype == DType::Float64);
   }
@@ -83,9 +78,6 @@ class Magnitude : public Node {
   size_t joined(size_t axis) const override { return components_[0]->joined(axis); }
 
  private:
-  // Such tiles are few, so their components are fetched side by side.
-  static constexpr int64_t kLargeTile = 1 << 21;
-
   std::vector<NodePtr> components_;
 };
 

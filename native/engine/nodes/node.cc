@@ -81,6 +81,20 @@ void readAll(Values& values, int64_t count, double* out) {
   }
 }
 
+std::vector<std::unique_ptr<Values>> openEach(
+    const std::vector<NodePtr>& inputs, const Region& region, Task& task,
+    const std::function<std::unique_ptr<Values>(const Node&)>& open) {
+  std::vector<std::unique_ptr<Values>> tiles(inputs.size());
+  const auto count = static_cast<int64_t>(inputs.size());
+  const auto openOne = [&](int64_t i) { tiles[i] = open(*inputs[i]); };
+  if (countOf(region) >= kLargeTile) {
+    task.forEach(count, openOne);
+  } else {
+    task.forEachIfSlow(count, openOne);
+  }
+  return tiles;
+}
+
 std::unique_ptr<Values> Node::open(const Region& region, Task& task) const {
   Buffer buffer(times(countOf(region), sizeOf(dtype)));
   copy(region, buffer.data(), task);

@@ -63,8 +63,16 @@ class Node {
 
 using NodePtr = std::unique_ptr<const Node>;
 
+// Tiles of this many values are so few that threads would be idle if each had only its own.
+inline constexpr int64_t kLargeTile = 1 << 21;
+
 std::unique_ptr<Values> denseValues(DType dtype, Buffer buffer);
 void readAll(Values& values, int64_t count, double* out);
+
+// Calls `open` for each of the inputs of a tile, side by side where that pays.
+std::vector<std::unique_ptr<Values>> openEach(
+    const std::vector<NodePtr>& inputs, const Region& region, Task& task,
+    const std::function<std::unique_ptr<Values>(const Node&)>& open);
 
 // Evaluates a region of any size into `out`, tile by tile, on all of the task's threads.
 void evaluate(const Node& node, const Region& region, std::byte* out, Task& task);

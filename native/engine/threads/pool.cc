@@ -21,26 +21,35 @@ namespace {
 // that is used takes memory.
 constexpr size_t kStackBytes = size_t{8} << 20;
 
+struct Loop;
+// The loop whose call this thread is making.
+thread_local Loop* innermost = nullptr;
+
 struct Loop {
-  Loop(Team& team, int64_t count, const std::function<void(int64_t)>& body)
-      : team(team), count(count), body(body) {}
+  Loop(Team& team, int64_t count, const std::function<void(int64_t)>& body, bool eager)
+      : team(team), count(count), body(body), eager(eager), wantsHelp(eager) {}
 
   // Whether there was a call left to make.
   bool step() {
     const int64_t index = next++;
     if (index >= count) return false;
+    Loop* const before = std::exchange(innermost, this);
     try {
       body(index);
     } catch (...) {
       next = count;
       if (!failed.exchange(true)) failure = std::current_exception();
     }
+    innermost = before;
     return true;
   }
 
   Team& team;
   const int64_t count;
   const std::function<void(int64_t)>& body;
+  const bool eager;
+  Loop* const outer = innermost;
+  std::atomic<bool> wantsHelp;
   std::atomic<int64_t> next{0};
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
@@ -105,6 +114,11 @@ class Pool {
     }
   }
 
+  void callHelpers() {
+    const Guard guard(mutex_);
+    recruit();
+  }
+
  private:
   using Guard = std::unique_lock<std::mutex>;
 
@@ -123,6 +137,7 @@ class Pool {
   // Outer loops come first: their calls are the longest, so that helping them costs least.
   Loop* loopToHelp() const {
     for (Loop* loop : loops_) {
+      if (!loop->wantsHelp) continue;
       const Team& team = loop->team;
       const bool room = team.working_ < (team.threads_ > 0 ? team.threads_ : cores_);
       if (room && busy_ < limitOf(team) && loop->next < loop->count) return loop;
@@ -220,14 +235,30 @@ int configureThreads(int cores) {
 
 void post(std::function<void()> work, Lane lane) { Pool::instance(lane).post(std::move(work)); }
 
-void Team::forEach(int64_t count, const std::function<void(int64_t)>& body) {
-  if (count == 1 || threads_ == 1) {
+void Team::run(int64_t count, const std::function<void(int64_t)>& body, bool eager) {
+  if (count == 1 || threads_ == 1 || (!eager && innermost != nullptr && innermost->eager)) {
     for (int64_t i = 0; i < count; i++) body(i);
     return;
   }
-  Loop loop(*this, count, body);
+  Loop loop(*this, count, body, eager);
   Pool::instance(lane).run(loop);
   if (loop.failure) std::rethrow_exception(loop.failure);
+}
+
+void Team::forEach(int64_t count, const std::function<void(int64_t)>& body) {
+  run(count, body, true);
+}
+
+void Team::forEachIfSlow(int64_t count, const std::function<void(int64_t)>& body) {
+  run(count, body, false);
+}
+
+void Team::expectDelay() {
+  bool asked = false;
+  for (Loop* loop = innermost; loop != nullptr && !loop->wantsHelp; loop = loop->outer) {
+    asked = loop->wantsHelp = true;
+  }
+  if (asked) Pool::instance(lane).callHelpers();
 }
 
 }  // namespace h5lens::engine

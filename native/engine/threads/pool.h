@@ -30,6 +30,10 @@ class Team {
   // Calls body(0) to body(count - 1), starting them in that order, and rethrows the first failure.
   // Loops nest: the caller always takes part, so it only waits for calls that are under way.
   void forEach(int64_t count, const std::function<void(int64_t)>& body);
+  // The same for a few calls that may well take less time than it does to wake a thread. Helpers
+  // come only after one of the calls has said `expectDelay`, and not at all within `forEach`.
+  void forEachIfSlow(int64_t count, const std::function<void(int64_t)>& body);
+  void expectDelay();
 
   // If set, each thread of the team calls it when it makes progress, and at intervals while it
   // waits.
@@ -39,6 +43,8 @@ class Team {
 
  private:
   friend class Pool;
+  void run(int64_t count, const std::function<void(int64_t)>& body, bool eager);
+
   const int threads_;
   // These two are guarded by the pool's mutex.
   int working_ = 0;
