@@ -36,7 +36,7 @@ import {
 } from '../values/dtype';
 import type { Data } from '../values/input';
 import type { Json } from '../values/json';
-import { nest, toJsonValue, toPlainList } from '../values/nested';
+import { nest, putMember, toJsonValue, toPlainList } from '../values/nested';
 import { partBehind } from './arguments';
 import type { Dataset } from './dataset';
 import { PARTS, PLURAL, SELECTED } from './internal';
@@ -150,17 +150,6 @@ export function gather(parts: readonly Labelled[]): Labelled[] {
   return runSync(reading(parts, { maxBytes: Infinity }, false, (filled) => filled));
 }
 
-function put<T>(record: Record<string, T>, key: string, value: T): void {
-  if (key !== '__proto__') record[key] = value;
-  else
-    Object.defineProperty(record, key, {
-      value,
-      enumerable: true,
-      writable: true,
-      configurable: true,
-    });
-}
-
 /** Each coordinate is made once, and is shared with the coordinates that it labels in turn. */
 export function coordsOf(owner: Labelled): Record<string, DataArrayOf> {
   const coords: Record<string, DataArrayOf> = {};
@@ -172,12 +161,12 @@ export function coordsOf(owner: Labelled): Record<string, DataArrayOf> {
       coords: owner.coords.filter((other) => liesAlong(other, coord)),
       subject,
     };
-    put(coords, coord.name, new DataArray(coord, {}, frame) as DataArrayOf);
+    putMember(coords, coord.name, new DataArray(coord, {}, frame) as DataArrayOf);
     return frame;
   });
   owner.coords.forEach((coord, i) => {
     const own = coords[coord.name].coords;
-    for (const { name } of frames[i].coords) put(own, name, coords[name]);
+    for (const { name } of frames[i].coords) putMember(own, name, coords[name]);
   });
   return coords;
 }

@@ -5,7 +5,7 @@ import type { Attrs } from '../labelled/labelled';
 import type { OpenFile } from '../store/open-file';
 import { baseName, childPath, visibleName } from '../store/paths';
 import type { DType, Value } from '../values/dtype';
-import { columnValues, mapLeaves, narrowInteger, nest } from '../values/nested';
+import { columnValues, mapLeaves, narrowInteger, nest, putMember } from '../values/nested';
 import { DIMENSION_ONLY, NETCDF_ATTRIBUTES } from './netcdf';
 
 export interface Attribute {
@@ -38,7 +38,7 @@ export class Header {
   private readonly attributes = new Map<string, Attribute | undefined>();
   private described?: DatasetInfo;
   private meant?: string;
-  private listed?: string[];
+  private listed?: Set<string>;
 
   private constructor(
     readonly file: OpenFile,
@@ -73,14 +73,14 @@ export class Header {
     return [...(this.info.shape ?? [0])];
   }
 
-  private get allNames(): string[] {
-    return (this.listed ??= addon().listAttributes(this.file.handle, this.path));
+  private get allNames(): Set<string> {
+    return (this.listed ??= new Set(addon().listAttributes(this.file.handle, this.path)));
   }
 
   /** Any attribute, hidden or not. Throws if that one cannot be read. */
   attribute(name: string): Attribute | undefined {
-    if (this.attributes.has(name) || this.listed?.includes(name) === false)
-      return this.attributes.get(name);
+    const known = this.attributes.get(name);
+    if (known || this.listed?.has(name) === false || this.attributes.has(name)) return known;
     const stored = addon().readAttribute(this.file.handle, this.path, name);
     const attribute = stored && attributeOf(stored);
     this.attributes.set(name, attribute);
@@ -93,7 +93,7 @@ export class Header {
   }
 
   has(name: string): boolean {
-    return this.allNames.includes(name);
+    return this.allNames.has(name);
   }
 
   get isScale(): boolean {
@@ -124,17 +124,17 @@ export class Header {
   }
 
   visibleNames(): string[] {
-    return this.allNames.filter((name) => !this.isHidden(name));
+    return [...this.allNames].filter((name) => !this.isHidden(name));
   }
 
   /** Leaves out, with a warning, an attribute that cannot be read. */
   visibleAttrs(): Attrs {
-    return Object.fromEntries(
-      this.visibleNames().flatMap((name) => {
-        const attribute = this.tolerate(() => this.attribute(name));
-        return attribute ? [[name, attribute.value]] : [];
-      }),
-    );
+    const attrs: Attrs = {};
+    for (const name of this.visibleNames()) {
+      const attribute = this.tolerate(() => this.attribute(name));
+      if (attribute) putMember(attrs, name, attribute.value);
+    }
+    return attrs;
   }
 
   /** Turns damage that need not stop a read into a warning. */

@@ -57,8 +57,9 @@ function roundTo(value: number, epsilon: number): number {
 /** The stored values that an attribute marks as missing, whatever type it was written in. */
 function missingValues(header: Header, name: string, dtype: NumericDType): number[] {
   const attribute = header.attribute(name);
+  if (!attribute) return [];
   const { epsilon, dtype: stored } = header.info.type;
-  return (attribute?.flat ?? []).flatMap(splitList).flatMap((element) => {
+  return attribute.flat.flatMap(splitList).flatMap((element) => {
     const value = toNumber(element);
     if (value === undefined) {
       if (element !== '')
@@ -74,7 +75,7 @@ function missingValues(header: Header, name: string, dtype: NumericDType): numbe
       return [Number.isFinite(rounded) ? rounded : value];
     }
     if (dtype === 'float64')
-      return attribute?.dtype === 'float32' ? [value, asTyped(value)] : [value];
+      return attribute.dtype === 'float32' ? [value, asTyped(value)] : [value];
     return [dtype === stored ? value : withBitsOf(value, dtype)];
   });
 }
@@ -130,9 +131,10 @@ export function packingOf(header: Header, netcdf = header.isNetcdf): Packing | u
   const stored = header.info.type.dtype;
   if (!isNumeric(stored) || stored === 'bool') return undefined;
   const dtype = withSign(header, stored);
-  const missing = ['_FillValue', 'missing_value'].flatMap((name) =>
-    missingValues(header, name, dtype),
-  );
+  const missing = [
+    ...missingValues(header, '_FillValue', dtype),
+    ...missingValues(header, 'missing_value', dtype),
+  ];
   const [scale, offset] = ['scale_factor', 'add_offset'].map((name) => packingNumber(header, name));
   const precise = ['scale_factor', 'add_offset'].some((name) =>
     ['float64', 'string'].includes(header.attribute(name)?.dtype ?? ''),

@@ -3,7 +3,7 @@ import { isRecord } from '../errors';
 import { isTemperature } from '../units';
 import { calendarIn } from '../time';
 import type { Value } from '../values/dtype';
-import { cloneValue } from '../values/nested';
+import { cloneValue, putMember } from '../values/nested';
 import { holdsDifferences, statedTemperature, TEMPERATURE_DIFFERENCE } from './differences';
 import type { Attrs } from './labelled';
 
@@ -52,19 +52,16 @@ function withoutIris(text: Value, names: readonly string[]): Value | undefined {
 }
 
 function drop(attrs: Attrs, gone: readonly string[], changed: readonly string[]): Attrs {
-  const touched = (name: string): boolean => gone.includes(name) || name.startsWith('RDF_');
-  if (!Object.keys(attrs).some(touched)) return { ...attrs };
-  const entries = Object.entries(attrs).flatMap(([name, value]): [string, Value][] => {
-    if (gone.includes(name)) return [];
-    const left =
-      name === 'RDF_OBJECT'
-        ? withoutIris(value, [...gone, ...changed])
-        : name === 'RDF_PREDICATE'
-          ? withoutIris(value, gone)
-          : value;
-    return left === undefined ? [] : [[name, left]];
-  });
-  return Object.fromEntries(entries);
+  const left: Attrs = {};
+  for (const name of Object.keys(attrs)) {
+    if (gone.includes(name)) continue;
+    const lists = name === 'RDF_OBJECT' || name === 'RDF_PREDICATE';
+    const value = lists
+      ? withoutIris(attrs[name], name === 'RDF_OBJECT' ? [...gone, ...changed] : gone)
+      : attrs[name];
+    if (value !== undefined) putMember(left, name, value);
+  }
+  return left;
 }
 
 export function withoutAttrs(attrs: Attrs, names: readonly string[]): Attrs {

@@ -29,7 +29,7 @@ export function holdsDifferences(attrs: Attrs): boolean {
   // What follows these words names a cause or a condition, not the quantity.
   const words = typeof name === 'string' ? name.replace(/_(at|assuming|defined_by)_\S*/, '') : '';
   return (
-    words.split(/\s+/).some((word) => NAME_OF_DIFFERENCE.test(word)) ||
+    (words !== '' && words.split(/\s+/).some((word) => NAME_OF_DIFFERENCE.test(word))) ||
     (typeof methods === 'string' && METHOD_OF_DIFFERENCE.test(methods.replace(/\(.*?\)/g, '')))
   );
 }

@@ -10,11 +10,25 @@ import {
   type Values,
 } from './dtype';
 
+const NO_BYTES = new Uint8Array(0);
+
 /** Several times as fast as `Array.from`, which goes through the iterator protocol. */
-function repeat(length: number, make: (i: number) => Value): Value[] {
-  const list = new Array<Value>(length);
+function repeat<T>(length: number, make: (i: number) => T): T[] {
+  const list = new Array<T>(length);
   for (let i = 0; i < length; i++) list[i] = make(i);
   return list;
+}
+
+/** Sets a member of any name, `__proto__` too. It is several times as fast as `Object.fromEntries`. */
+export function putMember<T>(record: Record<string, T>, key: string, value: T): void {
+  if (key !== '__proto__') record[key] = value;
+  else
+    Object.defineProperty(record, key, {
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
 }
 
 export function toPlainList(dtype: DType, values: Values): Value[] {
@@ -30,12 +44,12 @@ export function nest(flat: readonly Value[], shape: Shape, start = 0): Value {
 }
 
 export function columnValues(column: Column): Value[] {
-  const { dtype, shape = [], texts, names = [], lengths = [] } = column;
+  const { dtype, shape = [], texts, names = [], lengths = [], children: inner = [] } = column;
   if (texts) return [...texts];
   if (column.numbers) return column.numbers.map((number) => number ?? NaN);
-  const bytes = new Uint8Array(column.bytes ?? new ArrayBuffer(0));
+  const bytes = column.bytes ? new Uint8Array(column.bytes) : NO_BYTES;
   if (isNumeric(dtype)) return toPlainList(dtype, fromBytes(dtype, bytes));
-  const children = Array.from(column.children ?? [], columnValues);
+  const children = repeat(inner.length, (i) => columnValues(inner[i]));
   switch (dtype) {
     case 'complex64':
     case 'complex128':
@@ -56,7 +70,7 @@ export function columnValues(column: Column): Value[] {
     }
     case 'vlen': {
       let end = 0;
-      return Array.from(lengths, (length) => children[0].slice(end, (end += length)));
+      return repeat(lengths.length, (i) => children[0].slice(end, (end += lengths[i])));
     }
     case 'opaque':
       return repeat(bytes.length / shape[0], (i) => bytes.slice(i * shape[0], (i + 1) * shape[0]));
