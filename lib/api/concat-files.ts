@@ -1,4 +1,3 @@
-import { open, stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
 import {
   checkRunOptions,
@@ -7,6 +6,7 @@ import {
   type RunOptions,
   watchSignal,
 } from '../addon/jobs';
+import { files } from '../builtins';
 import { checkOptions, invalid } from '../errors';
 import { conversionTo } from '../labelled/arithmetic';
 import { type Coord, type Labelled, withExprs } from '../labelled/labelled';
@@ -38,8 +38,8 @@ const HEAD_BYTES = 2 ** 16;
 /** Has the waiting for a cold or distant disk done off the event loop. Opening reports any fault. */
 async function warm(path: string | URL): Promise<void> {
   try {
-    if (!(await stat(path)).isFile()) return;
-    const handle = await open(path, 'r');
+    if (!(await files().stat(path)).isFile()) return;
+    const handle = await files().open(path, 'r');
     await handle
       .read(Buffer.allocUnsafe(HEAD_BYTES), 0, HEAD_BYTES, 0)
       .finally(() => handle.close());

@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { addon } from '../addon';
+import { crypto } from '../builtins';
 import { checkOptions, invalid } from '../errors';
 import { OpenFile } from '../store/open-file';
 import { checkAttached, checkText } from '../values/input';
@@ -143,7 +143,7 @@ export class File extends Group {
   /** A new writable file, which is removed at exit. After `close()` it can be opened by `filename`. */
   static temporary(options?: OpenOptions): File {
     const { locking, external } = settingsOf(options, 'File.temporary()');
-    const filename = join(tmpdir(), `h5lens-${randomBytes(8).toString('hex')}.h5`);
+    const filename = join(tmpdir(), `h5lens-${crypto().randomBytes(8).toString('hex')}.h5`);
     const formatted = formatting(options, true);
     return new File(formatted(openTemporary(filename, locking, external)), 'w');
   }

@@ -1,5 +1,5 @@
 /** Names for expressions, such that equal names mean equal values. */
-import { createHash } from 'node:crypto';
+import { crypto } from '../builtins';
 import type { Expr } from './ops';
 
 const numbers = new WeakMap<object, number>();
@@ -13,7 +13,7 @@ export function numberOf(object: object): number {
 }
 
 function hashOf(data: string | Uint8Array): string {
-  return createHash('sha256').update(data).digest('base64');
+  return crypto().createHash('sha256').update(data).digest('base64');
 }
 
 function isLongList(value: unknown): value is number[] {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { files } from '../builtins';
 import { checkOptions, H5LensError, invalid } from '../errors';
 import { INSPECT } from '../print/inspect';
 import { visible } from '../print/text';
@@ -76,7 +76,7 @@ export class Figure {
     const { filename, scale } = this.#target(path, options);
     const content = scale === undefined ? this.#svg : await renderPng(this.#svg, scale);
     try {
-      await writeFile(filename, content);
+      await files().writeFile(filename, content);
     } catch (cause) {
       throw cannotWrite(filename, cause);
     }

@@ -1,5 +1,6 @@
 /** Requests by node:http, which takes a fraction of the processor time that Node's `fetch` does. */
 import type * as Http from 'node:http';
+import { http, https } from '../builtins';
 
 /** What is used of a `Response`. */
 export interface Reply {
@@ -8,12 +9,6 @@ export interface Reply {
   readonly body: (AsyncIterable<Uint8Array> & { cancel?(): Promise<void> }) | null;
   readonly redirected?: boolean;
   readonly url?: string;
-}
-
-/** Loaded on first use, since most programs never need them. */
-function clientFor(url: string): typeof Http {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (url.startsWith('https:') ? require('node:https') : require('node:http')) as typeof Http;
 }
 
 function replyOf(message: Http.IncomingMessage): Reply {
@@ -29,7 +24,7 @@ export function get(
   url: string,
   { headers, signal }: { headers: Record<string, string>; signal: AbortSignal },
 ): Promise<Reply> {
-  const client = clientFor(url);
+  const client = url.startsWith('https:') ? https() : http();
   return new Promise((resolve, reject) => {
     const all = { 'user-agent': 'h5lens', 'accept-encoding': 'identity', ...headers };
     client

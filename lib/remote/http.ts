@@ -1,6 +1,6 @@
 /** A file on an HTTP server, by ranges. Whatever fails, it gives the bytes of one version or none. */
-import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { crypto } from '../builtins';
 import type { Reply } from './get';
 import { LIMITS } from './limits';
 import { bodyOf, changed, checkStatus, discard, Fault, rangeOf } from './replies';
@@ -139,7 +139,8 @@ export class HttpStore implements Store {
     checkStatus(response, this.settings.roots !== undefined);
     const { first, last, size } = rangeOf(response);
     const { text, condition } = validatorOf(response);
-    const version = text && createHash('sha256').update(text).digest('base64url').slice(0, 22);
+    const version =
+      text && crypto().createHash('sha256').update(text).digest('base64url').slice(0, 22);
     if (!isFirst && (size !== this.size || version !== this.version)) throw changed();
     const end = Math.min(offset + length, size) - 1;
     if (first !== offset || last !== end || last < first) {

@@ -1,9 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { closeSync, openSync, rmSync } from 'node:fs';
-import { chmod, open, readlink, realpath, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { addon } from '../addon';
 import type { Origin } from '../addon/native';
+import { crypto, files } from '../builtins';
 import { H5LensError, noteFilename } from '../errors';
 import { OpenFile } from '../store/open-file';
 import { succeeded } from '../store/pending';
@@ -43,7 +42,7 @@ export function openTemporary(filename: string, locking: boolean, external: bool
 }
 
 async function sync(path: string): Promise<void> {
-  const handle = await open(path, 'r');
+  const handle = await files().open(path, 'r');
   try {
     await handle.sync();
   } finally {
@@ -59,9 +58,9 @@ async function publish(
 ): Promise<void> {
   try {
     await sync(draft);
-    if (mode !== undefined) await chmod(draft, mode & 0o7777);
+    if (mode !== undefined) await files().chmod(draft, mode & 0o7777);
     addon().requireReplaceable(target, locking);
-    await rename(draft, target);
+    await files().rename(draft, target);
   } catch (error) {
     throw systemError(`replace ${target}`, error);
   }
@@ -74,9 +73,9 @@ async function followLinks(filename: string): Promise<string> {
   let path = filename;
   try {
     for (let links = 0; links < MAX_LINKS; links++) {
-      const folder = await realpath(dirname(path));
+      const folder = await files().realpath(dirname(path));
       path = join(folder, basename(path));
-      path = resolve(folder, await readlink(path));
+      path = resolve(folder, await files().readlink(path));
     }
   } catch {
     return path;
@@ -92,7 +91,9 @@ export async function replaceFile<T>(
   noteFilename(filename);
   const target = await followLinks(filename);
   noteFilename(target);
-  const old = await stat(target).catch(() => undefined);
+  const old = await files()
+    .stat(target)
+    .catch(() => undefined);
   if (old && !old.isFile()) {
     throw new H5LensError(
       'ERR_INVALID_ARGUMENT',
@@ -103,7 +104,7 @@ export async function replaceFile<T>(
   addon().requireReplaceable(target, locking);
   const draft = join(
     dirname(target),
-    `.${Array.from(basename(target)).slice(0, 48).join('')}.${randomBytes(6).toString('hex')}.tmp`,
+    `.${Array.from(basename(target)).slice(0, 48).join('')}.${crypto().randomBytes(6).toString('hex')}.tmp`,
   );
   createPrivately(draft, old ? 0o600 : 0o666);
   let file: OpenFile | undefined;

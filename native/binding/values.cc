@@ -76,6 +76,17 @@ void expose(Napi::Object exports, const char* name, Napi::Value (*function)(cons
   exports.Set(name, Napi::Function::New(exports.Env(), guarded, name));
 }
 
+std::string toText(Napi::Value value) {
+  // Most text is short, and then one call does. A longer one is cut at a whole letter.
+  constexpr size_t kLongestLetter = 4;
+  char brief[128];
+  size_t size = 0;
+  const napi_status status =
+      napi_get_value_string_utf8(value.Env(), value, brief, sizeof brief, &size);
+  if (status == napi_ok && size + kLongestLetter < sizeof brief) return {brief, size};
+  return value.As<Napi::String>();
+}
+
 int64_t wholeNumber(double number) {
   require(std::abs(number) <= kLargestSize &&
               number == static_cast<double>(static_cast<int64_t>(number)),

@@ -27,7 +27,7 @@ void exposeJobs(Napi::Object exports);
 void exposeArrays(Napi::Object exports);
 void exposeRemote(Napi::Object exports);
 
-inline std::string toText(Napi::Value value) { return value.As<Napi::String>(); }
+std::string toText(Napi::Value value);
 inline double toNumber(Napi::Value value) { return value.As<Napi::Number>(); }
 inline bool toFlag(Napi::Value value) { return value.ToBoolean(); }
 inline Napi::Object toObject(Napi::Value value) { return value.As<Napi::Object>(); }

@@ -4,7 +4,7 @@ const path = require('node:path');
 
 const FLOORS = {
   lib: [
-    ...['errors', 'remote', 'addon', 'values', 'time', 'units'],
+    ...['builtins', 'errors', 'remote', 'addon', 'values', 'time', 'units'],
     ...['plan/ops', 'plan'],
     ...['store', 'labelled'],
     'conventions',
