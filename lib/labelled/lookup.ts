@@ -85,8 +85,10 @@ export class Lookup {
     const gap = low.start[0] - top[0] || low.start[1] - top[1];
     if (gap > 0 || (gap === 0 && high.end)) [low, high] = [high, low];
     const found = this.span(low, high);
-    const given = [slice.start, slice.stop].filter((end) => end !== null);
-    if (this.timed) warnOfNumbers(this.coord, given, this.where, lengthOf(found) === 0);
+    if (this.timed) {
+      const given = [slice.start, slice.stop].filter((end) => end !== null);
+      warnOfNumbers(this.coord, given, this.where, lengthOf(found) === 0);
+    }
     return { pick: everyNth(found, slice.step) };
   }
 

@@ -19,11 +19,6 @@ export function isKept(pick: Pick): pick is Positions {
 }
 
 /** Like `filter`, which makes room for 17 items however few it keeps. A small read feels that. */
-export function keptOf<T, U extends T>(
-  list: readonly T[],
-  test: (item: T) => item is U,
-): readonly U[];
-export function keptOf<T>(list: readonly T[], test: (item: T) => boolean): readonly T[];
 export function keptOf<T>(list: readonly T[], test: (item: T) => boolean): readonly T[] {
   if (list.every(test)) return list;
   return list.length === 1 ? [] : list.filter(test);

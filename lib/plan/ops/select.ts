@@ -5,7 +5,6 @@ import {
   covers,
   isKept,
   isRange,
-  keptOf,
   lengthOf,
   listOf,
   type Pick,
@@ -24,15 +23,22 @@ export interface Select extends Node<'select'> {
   readonly kept: readonly boolean[];
 }
 
-function positionsOf(pick: Pick): Positions {
-  return isKept(pick) ? pick : range(pick, 1);
-}
-
 /** Selects from the values of `input`, without sinking into it. */
 export function selectLast(input: Expr, picks: readonly Pick[]): Expr {
-  const shape = keptOf(picks, isKept).map(lengthOf);
-  const region = picks.map(positionsOf);
-  return { op: 'select', dtype: input.dtype, shape, input, region, kept: picks.map(isKept) };
+  // A small read comes here for its data and each coordinate, and feels every list that is made.
+  const rank = picks.length;
+  let left = 0;
+  for (let axis = 0; axis < rank; axis++) if (isKept(picks[axis])) left++;
+  const shape = new Array<number>(left);
+  const region = new Array<Positions>(rank);
+  const kept = new Array<boolean>(rank);
+  for (let axis = rank; axis-- > 0;) {
+    const pick = picks[axis];
+    kept[axis] = isKept(pick);
+    region[axis] = isKept(pick) ? pick : range(pick, 1);
+    if (isKept(pick)) shape[--left] = lengthOf(pick);
+  }
+  return { op: 'select', dtype: input.dtype, shape, input, region, kept };
 }
 
 function readPick(json: Member, length: number): Pick {

@@ -1,6 +1,7 @@
 #include "engine/work/labels.h"
 
 #include <cmath>
+#include <optional>
 
 namespace h5lens::engine {
 namespace {
@@ -59,12 +60,22 @@ class Ranked {
 
   // The coordinate's own value for a label that differs from it by rounding alone.
   Exact snap(const Label& label) {
+    aimAt(label.value);
     const int64_t rank = nearest(label.value);
     return rank >= 0 && std::abs((*this)[rank] - label.value) <= label.slack ? (*this)[rank]
                                                                              : label.value;
   }
 
  private:
+  // Has the next search start where the value would lie on an evenly spaced coordinate.
+  void aimAt(const Exact& value) {
+    if (size_ < 2) return;
+    if (!ends_) ends_ = {(*this)[0], (*this)[size_ - 1]};
+    const double share = (value - ends_->first) / (ends_->second - ends_->first);
+    if (share >= 0 && share <= 1)
+      latest_ = static_cast<int64_t>(share * static_cast<double>(size_ - 1)) + 1;
+  }
+
   void load(int64_t first, int64_t count) {
     window_ = Buffer(times(count, sizeOf(node_.dtype)));
     evaluate(node_, {Indexer(first, count)}, window_.data(), task_);
@@ -90,8 +101,9 @@ class Ranked {
   std::vector<int64_t> sorted_;
   Buffer window_;
   int64_t first_ = 0, count_ = 0;
-  // The last answer of countBelow; at first, out of reach of any rank.
-  int64_t latest_ = -2;
+  std::optional<std::pair<Exact, Exact>> ends_;
+  // Where countBelow looks first: at its last answer, or at a guess. No answer depends on it.
+  int64_t latest_ = 0;
 };
 
 Match findLabel(Ranked& values, const Label& label, Method method, double tolerance) {
