@@ -12,6 +12,10 @@
 namespace h5lens::hdf5 {
 namespace {
 
+Error failure(const std::string& name) {
+  return {Code::Io, "Cannot read " + name + ": " + std::strerror(errno) + "."};
+}
+
 class OnDisk : public ByteSource {
  public:
   OnDisk(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
@@ -25,26 +29,15 @@ class OnDisk : public ByteSource {
 
   int64_t size() const override {
     struct stat status {};
-    if (fstat(descriptor_, &status) != 0) throw failure();
+    if (fstat(descriptor_, &status) != 0) throw failure(name_);
     return status.st_size;
   }
 
   size_t read(int64_t offset, size_t size, std::byte* out) const override {
-    size_t done = 0;
-    while (done < size) {
-      const ssize_t got = pread(descriptor_, out + done, size - done, offset + done);
-      if (got == 0) break;
-      if (got < 0 && errno != EINTR) throw failure();
-      done += std::max<ssize_t>(got, 0);
-    }
-    return done;
+    return readAt(descriptor_, offset, size, out, name_);
   }
 
  private:
-  Error failure() const {
-    return {Code::Io, "Cannot read " + name_ + ": " + std::strerror(errno) + "."};
-  }
-
   const int descriptor_;
   const std::string name_;
 };
@@ -64,6 +57,18 @@ class InMemory : public ByteSource {
 };
 
 }  // namespace
+
+size_t readAt(int descriptor, int64_t offset, size_t size, std::byte* out,
+              const std::string& name) {
+  size_t done = 0;
+  while (done < size) {
+    const ssize_t got = pread(descriptor, out + done, size - done, offset + done);
+    if (got == 0) break;
+    if (got < 0 && errno != EINTR) throw failure(name);
+    done += std::max<ssize_t>(got, 0);
+  }
+  return done;
+}
 
 std::unique_ptr<ByteSource> bytesOnDisk(int descriptor, std::string name) {
   return std::make_unique<OnDisk>(descriptor, std::move(name));

@@ -21,6 +21,9 @@ class ByteSource {
   virtual size_t read(int64_t offset, size_t size, std::byte* out) const = 0;
 };
 
+// Like ByteSource::read. `name` is for errors.
+size_t readAt(int descriptor, int64_t offset, size_t size, std::byte* out, const std::string& name);
+
 // Takes over the descriptor, and any lock on it. `name` is for errors.
 std::unique_ptr<ByteSource> bytesOnDisk(int descriptor, std::string name);
 

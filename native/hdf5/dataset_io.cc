@@ -1,8 +1,6 @@
-#include <unistd.h>
-
-#include <cerrno>
 #include <cstring>
 
+#include "hdf5/byte_source.h"
 #include "hdf5/codec.h"
 #include "hdf5/compat.h"
 #include "hdf5/dataset.h"
@@ -84,14 +82,7 @@ void Dataset::readBytes(int64_t offset, size_t size, std::byte* out) const {
     if (span.end() > remote->size || !remote->read(span, out)) throw ended();
     return;
   }
-  for (size_t done = 0; done < size;) {
-    const ssize_t got = pread(room_.descriptor, out + done, size - done, offset + done);
-    if (got == 0) throw ended();
-    if (got < 0 && errno != EINTR) {
-      throw Error(Code::Io, "Cannot read " + subject + ": " + std::strerror(errno) + ".");
-    }
-    done += std::max<ssize_t>(got, 0);
-  }
+  if (readAt(room_.descriptor, offset, size, out, subject) < size) throw ended();
 }
 
 herr_t Dataset::transfer(const Attempt& check, const Region& region, const Transfer& call) const {

@@ -4,18 +4,11 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { concat, File, slice } = require('h5lens');
 const { failure, scratch } = require('../support/files');
-const { assertNear, countUp, writeGrid } = require('../support/grids');
+const { assertNear, countUp, partWriter, writeGrid } = require('../support/grids');
 
 describe('concat of files that it opens on demand', () => {
   const inScratch = scratch();
-  let count = 0;
-  /** A file with `u` on two times and two places, unless told otherwise. */
-  const write = (u, scales) =>
-    writeGrid(
-      inScratch(`part-${count++}.h5`),
-      { time: [0, 1], x: [10, 20], ...scales },
-      { u: { data: [1, 2, 3, 4], ...u } },
-    );
+  const write = partWriter(inScratch);
   const join = (...paths) => concat(paths, 'time', 'u');
 
   it('opens only the files that a selection touches', async () => {

@@ -4,19 +4,20 @@ const { pathToFileURL } = require('node:url');
 const { concat, slice } = require('h5lens');
 const { failure, scratch } = require('../support/files');
 const { rounds, seeded } = require('../support/random');
-const { assertNear, assertSame, countUp, opener, writeGrid } = require('../support/grids');
+const {
+  assertNear,
+  assertSame,
+  countUp,
+  opener,
+  partWriter,
+  writeGrid,
+} = require('../support/grids');
 
 describe('concat', () => {
   const inScratch = scratch();
   const open = opener();
   let count = 0;
-  /** A file with `u` on two times and two places, unless told otherwise. */
-  const write = (u, scales) =>
-    writeGrid(
-      inScratch(`part-${count++}.h5`),
-      { time: [0, 1], x: [10, 20], ...scales },
-      { u: { data: [1, 2, 3, 4], ...u } },
-    );
+  const write = partWriter(inScratch);
   const join = (...paths) => concat(paths, 'time', 'u');
   const timed = (units, calendar, options) =>
     write(
@@ -46,7 +47,7 @@ describe('concat', () => {
         const chunks = scales.map(([, at]) => random.int(1, Math.max(1, at.length)));
         const u = text ? { data: codes.map(String), dtype: 'string' } : { data: codes };
         if (labels.length > 0 && random.chance(0.5)) u.chunks = chunks;
-        return writeGrid(inScratch(`part-${count++}.h5`), Object.fromEntries(scales), { u });
+        return writeGrid(inScratch(`grid-${count++}.h5`), Object.fromEntries(scales), { u });
       };
       let next = 0;
       const paths = lengths.map((length) => writePart(countUp(length, (next += length) - length)));

@@ -3,6 +3,7 @@ const assert = require('node:assert/strict');
 const { File, slice } = require('h5lens');
 require('h5lens/extensions');
 const { failure } = require('../support/files');
+const { rounds, seeded } = require('../support/random');
 
 describe('selecting by label', () => {
   let file;
@@ -19,6 +20,40 @@ describe('selecting by label', () => {
   const found = (view, x, options) => view.sel({ x }, options).readSync().toArray();
 
   describe('on numbers', () => {
+    it('finds what a scan does, however unevenly the labels lie', () => {
+      const random = seeded(1224);
+      for (let round = 0; round < rounds(60); round++) {
+        const gaps = random.pick([[2], [0, 2], [0, 0, 0, 2], [2, 2, 2, 2000], [0]]);
+        let last = -40;
+        const rising = Array.from(
+          { length: random.pick([1, 2, 3, 40]) },
+          () => (last += random.pick(gaps)),
+        );
+        const labels = random.pick([rising, rising.toReversed(), [-Infinity, ...rising, Infinity]]);
+        const view = along(labels);
+        const where = (test) => [...labels.keys()].filter((i) => test(labels[i]));
+        for (let trial = 0; trial < 8; trial++) {
+          const [label, other] = [
+            random.pick(rising),
+            random.pick(rising) + random.pick([-1, 0, 1]),
+          ];
+          const [low, high] = [Math.min(label, other), Math.max(label, other)];
+          assert.deepEqual(
+            found(view, [label]),
+            where((each) => each === label),
+          );
+          assert.deepEqual(
+            found(view, [label + 0.5], { method: 'nearest' }),
+            where((each) => each === label),
+          );
+          assert.deepEqual(
+            found(view, slice(low, high)),
+            where((each) => each >= low && each <= high),
+          );
+        }
+      }
+    });
+
     it('includes both ends of a range, and keeps file order whichever way it runs', () => {
       const [rising, falling] = [along([10, 20, 30, 40]), along([40, 30, 20, 10])];
       for (const range of [slice(20, 30), slice(30, 20), slice(15, 39)]) {

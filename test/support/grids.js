@@ -23,6 +23,17 @@ exports.writeGrid = (filename, scales, variables) => {
   return filename;
 };
 
+/** Returns what writes a new file, with `u` on two times and two places unless told otherwise. */
+exports.partWriter = (inScratch) => {
+  let count = 0;
+  return (u, scales) =>
+    exports.writeGrid(
+      inScratch(`part-${count++}.h5`),
+      { time: [0, 1], x: [10, 20], ...scales },
+      { u: { data: [1, 2, 3, 4], ...u } },
+    );
+};
+
 /** Call it in a `describe`. Returns a `File.open` whose files are closed after each test. */
 exports.opener = () => {
   const files = [];
