@@ -103,7 +103,8 @@ export abstract class Lazy<
    *
    * One block is read ahead, and no more. Leaving the loop, or destroying a stream of the blocks,
    * stops that read. `onProgress` is called once a block, and counts the elements of the view. A
-   * {@link DataArray} among the operands is copied at the first step.
+   * {@link DataArray} among the operands is copied at the first step, and the copy is held
+   * until the loop ends.
    *
    * @example
    * for await (const block of t2m.blocks({ maxBytes: 2 ** 20 })) {

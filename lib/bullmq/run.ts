@@ -6,7 +6,7 @@ import { Vector } from '../api/vector';
 import { View } from '../api/view';
 import { checkOptions, H5LensError, invalid } from '../errors';
 import type { Labelled } from '../labelled/labelled';
-import { isolate } from '../plan/evaluate';
+import { isolator } from '../plan/evaluate';
 import type { Expr } from '../plan/ops';
 import type { Reduce } from '../plan/ops/reduce';
 import { contains } from '../plan/tree';
@@ -167,6 +167,7 @@ export async function readOnWorkers(
   checkCount(options.attempts, 'attempts');
   checkReadOptions({ signal, onProgress, maxBytes }, 'readOnWorkers()');
 
+  const isolate = isolator();
   const parts = view[PARTS].map((part) => ({ ...part, expr: isolate(part.expr) }));
   const wrap = (read: Labelled[]): unknown => view[RESULT](read);
   // Preparing the local read, without running it, refuses what it would refuse.

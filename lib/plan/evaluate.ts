@@ -116,18 +116,22 @@ function copyOf(leaf: Memory): Values {
   return large ? runSync(evaluation([leaf]))[0] : leaf.values.slice();
 }
 
-/** Copies the arrays that users could change or detach while a job reads them. */
-export function isolate(expr: Expr): Expr {
-  // The same expression keeps what has been worked out of it, such as its key.
-  if (!contains(expr, (each) => each.op === 'memory' && Boolean(each.shared))) return expr;
+/**
+ * Returns what copies the arrays in an expression that users could change or detach while a job
+ * reads them. It copies each array once, however many expressions it is given.
+ */
+export function isolator(): (expr: Expr) => Expr {
   const copies = new Map<Values, Values>();
-  return replaceLeaves(expr, (leaf) => {
+  const own = (leaf: Stored | Memory): Expr => {
     if (leaf.op !== 'memory' || !leaf.shared) return leaf;
     // A detached array is left for the addon to refuse.
     if (isNumeric(leaf.dtype) && leaf.values.length === 0) return leaf;
     if (!copies.has(leaf.values)) copies.set(leaf.values, copyOf(leaf));
     return memory(leaf.dtype, leaf.shape, copies.get(leaf.values) as Values);
-  });
+  };
+  // The same expression keeps what has been worked out of it, such as its key.
+  return (expr) =>
+    contains(expr, (each) => each.op === 'memory' && each.shared) ? replaceLeaves(expr, own) : expr;
 }
 
 /** The memory that one element takes. For text and records it is an estimate. */

@@ -2,7 +2,7 @@ import { type Call, runAsync } from '../addon/jobs';
 import type { ReadJob } from '../addon/native';
 import { invalid } from '../errors';
 import { type Labelled, selectAll, withExprs } from '../labelled/labelled';
-import { elementBytes, isolate, reportInvalid } from '../plan/evaluate';
+import { elementBytes, isolator, reportInvalid } from '../plan/evaluate';
 import { cellAround, fitBlock, grainOf } from '../plan/grain';
 import type { Expr } from '../plan/ops';
 import { needsPreparing, prepare } from '../plan/prepare';
@@ -88,6 +88,7 @@ async function* stream<T extends object>(
     checkReadOptions(options, 'blocks()');
     if (total === 0) onProgress?.({ done: 0, total, fraction: 1 });
     // Once, since each block would else copy all of an array that users can reach.
+    const isolate = isolator();
     parts = parts.map((part) => withExprs(part, isolate));
     const repeating = total > 0 && parts.some((part) => contains(part.expr, needsPreparing));
     const shared = repeating && sharing(parts);

@@ -9,7 +9,7 @@ import {
   partWith,
   type Variable,
 } from '../labelled/labelled';
-import { elementBytes, evaluation, isolate } from '../plan/evaluate';
+import { elementBytes, evaluation, isolator } from '../plan/evaluate';
 import { recall } from '../plan/held';
 import type { Expr } from '../plan/ops';
 import { type Memory, memory } from '../plan/ops/memory';
@@ -130,7 +130,7 @@ export function reading<T>(
   const bounded: Variable[] = hasBounds ? [...parts, ...first.coords].filter(keepsBounds) : [];
   const firstBounds = exprs.length;
   for (const { bounds } of bounded) exprs.push((bounds as Bounds).expr);
-  const call = evaluation(beside ? exprs.map(isolate) : exprs, options?.maxBytes);
+  const call = evaluation(beside ? exprs.map(isolator()) : exprs, options?.maxBytes);
   return {
     job: call.job,
     finish(columns) {

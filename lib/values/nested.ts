@@ -21,7 +21,7 @@ function repeat<T>(length: number, make: (i: number) => T): T[] {
 
 /** Sets a member of any name, `__proto__` too. It is several times as fast as `Object.fromEntries`. */
 export function putMember<T>(record: Record<string, T>, key: string, value: T): void {
-  if (key !== '__proto__') record[key] = value;
+  if (!(key in Object.prototype)) record[key] = value;
   else
     Object.defineProperty(record, key, {
       value,

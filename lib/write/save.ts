@@ -4,7 +4,7 @@ import type { WriteJob } from '../addon/native';
 import { checkOptions, invalid } from '../errors';
 import { cloneAttrs } from '../labelled/attrs';
 import type { Labelled, Variable } from '../labelled/labelled';
-import { isolate } from '../plan/evaluate';
+import { isolator } from '../plan/evaluate';
 import { leavesOf } from '../plan/tree';
 import { partsToRead } from '../read/read';
 import type { OpenFile } from '../store/open-file';
@@ -51,6 +51,7 @@ export function planSave(
   if (typeof decode !== 'boolean') throw invalid('a boolean', 'decode', decode);
   if (typeof scales !== 'boolean') throw invalid('a boolean', 'scales', scales);
   checkRunOptions(options);
+  const isolate = isolator();
   const own = <V extends Variable>(variable: V): V =>
     copy
       ? { ...variable, expr: isolate(variable.expr), attrs: cloneAttrs(variable.attrs) }

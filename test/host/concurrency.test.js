@@ -4,7 +4,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { once } = require('node:events');
 const { parentPort } = require('node:worker_threads');
-const { calc, File, slice } = require('h5lens');
+const { calc, concat, File, slice } = require('h5lens');
 require('h5lens/extensions');
 const { failure, scratch } = require('../support/files');
 const { rounds, seeded } = require('../support/random');
@@ -87,6 +87,23 @@ describe('many calls at once', function () {
     assert.equal(failed[0].code, 'ERR_CORRUPT');
     assert.match(failed[0].message, /Cannot read \/w /);
     damaged.close();
+  });
+
+  it('reports the fault of the first operand, though a later one fails sooner', () => {
+    const [broken, gone] = ['broken.h5', 'gone.h5'].map((name) => {
+      const file = File.open(at(name), 'w');
+      file.createDataset('a', { data: ramp(2 ** 18, 0), chunks: [2 ** 18], compression: 1 });
+      file.close();
+      return concat([at(name)], 'k', 'a');
+    });
+    const bytes = fs.readFileSync(at('broken.h5'));
+    bytes[bytes.length - 1000] ^= 0xff;
+    fs.writeFileSync(at('broken.h5'), bytes);
+    fs.rmSync(at('gone.h5'));
+    for (let round = 0; round < 20; round++) {
+      assert.throws(() => broken.add(gone).slice(0, 5).readSync(), failure('ERR_CORRUPT'));
+      assert.throws(() => gone.add(broken).slice(0, 5).readSync(), failure('ERR_NOT_FOUND'));
+    }
   });
 
   it('gives the right values in four worker threads and the main one together', async () => {

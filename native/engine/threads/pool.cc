@@ -38,7 +38,12 @@ struct Loop {
       body(index);
     } catch (...) {
       next = count;
-      if (!failed.exchange(true)) failure = std::current_exception();
+      // All earlier calls have begun, so this ends as the failure that one thread would have met.
+      const std::lock_guard guard(failing);
+      if (index < failedAt) {
+        failedAt = index;
+        failure = std::current_exception();
+      }
     }
     innermost = before;
     return true;
@@ -51,7 +56,8 @@ struct Loop {
   Loop* const outer = innermost;
   std::atomic<bool> wantsHelp;
   std::atomic<int64_t> next{0};
-  std::atomic<bool> failed{false};
+  std::mutex failing;
+  int64_t failedAt = count;
   std::exception_ptr failure;
   int helpers = 0;
   std::condition_variable helpersGone;

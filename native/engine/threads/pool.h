@@ -27,7 +27,8 @@ class Team {
   // Zero means one thread a core.
   explicit Team(int threads) : threads_(threads) {}
 
-  // Calls body(0) to body(count - 1), starting them in that order, and rethrows the first failure.
+  // Calls body(0) to body(count - 1), starting them in that order, and rethrows the failure of the
+  // lowest index.
   // Loops nest: the caller always takes part, so it only waits for calls that are under way.
   void forEach(int64_t count, const std::function<void(int64_t)>& body);
   // The same for a few calls that may well take less time than it does to wake a thread. Helpers
