@@ -108,7 +108,7 @@ function putSource(source: Source, held: unknown[]): void {
     end += known.length;
   } else {
     const [first, before] = [end, held.length];
-    putMembers(source, held);
+    putMembers({ ...source, origin: undefined }, held);
     if (held.length === before)
       sources.set(source, known === null ? bytes.slice(first, end) : null);
   }
@@ -119,7 +119,7 @@ function putMembers(record: object, held: unknown[]): void {
   for (const name in record) {
     if (!Object.prototype.hasOwnProperty.call(record, name)) continue;
     const member = (record as Record<string, unknown>)[name];
-    if (member === undefined || name === 'origin') continue;
+    if (member === undefined) continue;
     putName(name);
     if (name === 'source') putSource(member as Source, held);
     else if (name === 'region') putRegion(member as Positions[], held);

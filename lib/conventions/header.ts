@@ -79,8 +79,8 @@ export class Header {
 
   /** Any attribute, hidden or not. Throws if that one cannot be read. */
   attribute(name: string): Attribute | undefined {
-    const known = this.attributes.get(name);
-    if (known || this.listed?.has(name) === false || this.attributes.has(name)) return known;
+    if (this.attributes.has(name) || this.listed?.has(name) === false)
+      return this.attributes.get(name);
     const stored = addon().readAttribute(this.file.handle, this.path, name);
     const attribute = stored && attributeOf(stored);
     this.attributes.set(name, attribute);

@@ -19,7 +19,7 @@ function repeat<T>(length: number, make: (i: number) => T): T[] {
   return list;
 }
 
-/** Sets a member of any name, `__proto__` too. It is several times as fast as `Object.fromEntries`. */
+/** Sets a member of any name, also one that all objects inherit, such as `__proto__`. */
 export function putMember<T>(record: Record<string, T>, key: string, value: T): void {
   if (!(key in Object.prototype)) record[key] = value;
   else

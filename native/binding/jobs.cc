@@ -79,7 +79,7 @@ std::shared_ptr<Reads> numbersOf(Item spec, PlanReader& plan) {
 
 Job::Work readWork(Item spec, PlanReader& plan, const std::shared_ptr<Columns>& columns) {
   const auto reads = numbersOf(spec, plan);
-  reads->independent = reads->numbers.size() > 1 && spec["independent"].flag();
+  reads->independent = spec["independent"].flag();
   reads->records = spec["records"].list([&](Item output) {
     return std::pair(plan.source(output["source"]), output["region"].region());
   });
